@@ -1,6 +1,8 @@
 """Array types, and the conversion of a caller's numbers into them."""
 
+import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,9 +24,9 @@ def finite_vector(values: ArrayLike, what: str, error: type[ApcError] = SettingE
         raise error(f"{what} must be numbers ({cause}).") from None
     if vector.ndim != 1:
         raise error(f"{what} must be a flat list of numbers.")
-    bad = np.flatnonzero(~np.isfinite(vector))
-    if bad.size:
-        raise error(f"{what} must be finite numbers, but entry {bad[0] + 1} is {vector[bad[0]]}.")
+    if not (finite := np.isfinite(vector)).all():
+        bad = finite.argmin()
+        raise error(f"{what} must be finite numbers, but entry {bad + 1} is {vector[bad]}.")
     return vector
 
 
@@ -32,7 +34,7 @@ def finite_number(value: object, what: str) -> float:
     """Return `value` as a finite number, or raise a SettingError naming `what`."""
     if isinstance(value, int | float | np.integer | np.floating):
         with suppress(OverflowError):
-            if np.isfinite(float(value)):
+            if math.isfinite(value):
                 return float(value)
     raise SettingError(f"{what} must be a finite number, not {value!r}.")
 
@@ -44,3 +46,8 @@ def paired_points(age: ArrayLike, period: ArrayLike) -> tuple[Floats, Floats]:
         raise SettingError(f"Got {len(ages)} ages but {len(periods)} periods: give a pair each.")
     ages, periods = np.broadcast_arrays(ages, periods)
     return ages, periods
+
+
+def clipped(values: NDArray[Any], low: float, high: float) -> NDArray[Any]:
+    """As np.clip, which takes three times as long on a short array."""
+    return np.minimum(np.maximum(values, low), high)

@@ -3,7 +3,6 @@
 Run from the checkout: python -m benchmarks.load
 """
 
-import gzip
 import http.client
 import random
 import re
@@ -16,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import orjson
+from isal import igzip
 
 from apcdash.web.hosting.guards import CALLBACK
 from benchmarks.reading import write_lines
@@ -55,7 +55,7 @@ def visitor(port, seed, start):
             try:
                 content = fetch(link, CALLBACK, callback_body(state=state))
                 wait = time.perf_counter() - due
-                waits.append(wait if b'"stale":false' in gzip.decompress(content) else np.inf)
+                waits.append(wait if b'"stale":false' in igzip.decompress(content) else np.inf)
             except (OSError, RuntimeError, http.client.HTTPException):
                 waits.append(np.inf)
                 link.close()
@@ -99,7 +99,7 @@ def arrival(port):
 
     def open_page(_):
         with connect(port) as link:
-            index = gzip.decompress(fetch(link, "/")).decode()
+            index = igzip.decompress(fetch(link, "/")).decode()
             for path in re.findall(r'(?:src|href)="([^"]+)"', index):
                 fetch(link, path)
             for path in ("/_dash-layout", "/_dash-dependencies"):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy  # Loads scipy.optimize on first use, which few commands have.
 
-from apcdash.arrays import Floats, Mask
+from apcdash.arrays import Floats, Mask, clipped
 from apcdash.figures.palette import INK
 from apcdash.figures.parts import Decades, PlotPart, label
 
@@ -22,7 +22,9 @@ LINE, CHARACTER, FONT_SIZE = 12, 6.2, 10
 _MOST_LABELS = 28
 # A label that must move further than this from its curve misleads more than it helps.
 _FURTHEST = 90
-_ALONG = np.linspace(0, 1, 400)
+
+
+Pixel = Sequence[float]
 
 
 class Named(NamedTuple):
@@ -38,8 +40,8 @@ class _Place(NamedTuple):
     """In pixels: the point of the curve, and the end of the leader where the label is anchored."""
 
     curve: int
-    start: Floats
-    end: Floats
+    start: Pixel
+    end: Pixel
     anchor: str
 
 
@@ -50,13 +52,15 @@ class _LabelArea:
 
     def pixels(self, x: Floats, y: Floats) -> Floats:
         (left, right), (low, high) = self.span, self.decades
-        across, up = (x - left) / (right - left), (np.log10(y) - low) / (high - low)
-        return np.column_stack([across * WIDTH, up * HEIGHT])
+        pixels = np.empty((len(x), 2))
+        pixels[:, 0] = (x - left) * (WIDTH / (right - left))
+        pixels[:, 1] = (np.log10(y) - low) * (HEIGHT / (high - low))
+        return pixels
 
-    def values(self, pixel: Floats) -> tuple[float, float]:
+    def values(self, pixel: Pixel) -> tuple[float, float]:
         """The x and the power of ten at a pixel."""
         (left, right), (low, high) = self.span, self.decades
-        across, up = float(pixel[0]) / WIDTH, float(pixel[1]) / HEIGHT
+        across, up = pixel[0] / WIDTH, pixel[1] / HEIGHT
         return left + across * (right - left), low + up * (high - low)
 
 
@@ -81,7 +85,7 @@ def direct_labels(
         return [], []
     edge = max(path[-1, 0] for path in shown.values()) - 3
     shown = {i: shown[i] for i in _evenly(list(shown), _MOST_LABELS)}
-    places = _in_margin({i: path[-1] for i, path in shown.items() if path[-1, 0] >= edge})
+    places = _in_margin({i: path[-1].tolist() for i, path in shown.items() if path[-1, 0] >= edge})
     taken = _inked(paths + [np.array([place.start, place.end]) for place in places])
     for place in places:
         taken[WIDTH:, max(0, int(place.end[1]) - LINE // 2) : int(place.end[1]) + LINE // 2] = True
@@ -108,7 +112,7 @@ def _evenly(items: list[int], most: int) -> list[int]:
     return items[:: math.ceil(len(items) / most)]
 
 
-def _in_margin(ends: dict[int, Floats]) -> list[_Place]:
+def _in_margin(ends: dict[int, Pixel]) -> list[_Place]:
     """Stack labels in the order of their curves, each as near to its own as the rest allow."""
     for most in range(min(len(ends), HEIGHT // LINE), 0, -1):
         chosen = sorted(_evenly(list(ends), most), key=lambda i: ends[i][1])
@@ -119,8 +123,8 @@ def _in_margin(ends: dict[int, Floats]) -> list[_Place]:
         if np.abs(heights - wanted).max() <= _FURTHEST:
             # Plotly hides an annotation that is anchored outside the axis, if only by rounding.
             return [
-                _Place(i, ends[i], np.array([WIDTH - 0.01, height]), "left")
-                for i, height in zip(chosen, heights, strict=True)
+                _Place(i, ends[i], (WIDTH - 0.01, height), "left")
+                for i, height in zip(chosen, heights.tolist(), strict=True)
             ]
     return []
 
@@ -128,17 +132,22 @@ def _in_margin(ends: dict[int, Floats]) -> list[_Place]:
 def _inked(paths: Sequence[Floats]) -> Mask:
     """Which pixels the paths cross, in the plot and the margin to its right."""
     taken = np.zeros((2 * WIDTH, HEIGHT + 1), dtype=bool)
-    for path in paths:
-        _ink(taken, path)
+    _ink(taken, paths)
     return taken
 
 
-def _ink(taken: Mask, path: Floats) -> None:
-    points = np.arange(len(path))
-    between = np.concatenate([points, _ALONG * points[-1]])
-    x, y = (np.interp(between, points, values) for values in path.T)
+def _ink(taken: Mask, paths: Sequence[Floats]) -> None:
+    gap = np.full((1, 2), np.nan)
+    points = np.concatenate([part for path in paths for part in (path, gap)])
+    moves = points[1:] - points[:-1]
+    moves[~np.isfinite(moves)] = 0
+    # A dot for each pixel of the way from one point to the next.
+    dots = 1 + clipped(np.hypot(*moves.T), 0, 2 * WIDTH).astype(int)
+    firsts = np.repeat(np.cumsum(dots) - dots, dots)
+    along = np.arange(len(firsts)) - firsts
+    x, y = np.repeat(points[:-1].T, dots, 1) + along * np.repeat(moves.T / dots, dots, 1)
     drawn = np.isfinite(y)
-    taken[x[drawn].clip(0, WIDTH).astype(int), y[drawn].clip(0, HEIGHT).astype(int)] = True
+    taken[clipped(x[drawn], 0, WIDTH).astype(int), clipped(y[drawn], 0, HEIGHT).astype(int)] = True
 
 
 def _inside(curve: int, path: Floats, characters: int, taken: Mask) -> _Place | None:
@@ -151,13 +160,20 @@ def _inside(curve: int, path: Floats, characters: int, taken: Mask) -> _Place | 
             continue
         if not taken[left - 1 : left + width + 1, bottom - 1 : bottom + LINE + 1].any():
             taken[left : left + width, bottom : bottom + LINE] = True
-            _ink(taken, np.array([start, end]))
+            taken[_box(start, end)] = True
             return _Place(curve, start, end, anchor)
     return None
 
 
-def _candidates(path: Floats) -> Iterator[tuple[Floats, Floats, str]]:
+def _box(start: Pixel, end: Pixel) -> tuple[slice, ...]:
+    """The pixels round a short leader."""
+    ends = map(sorted, zip(start, end, strict=True))
+    return tuple(slice(max(int(low), 0), max(int(high) + 1, 0)) for low, high in ends)
+
+
+def _candidates(path: Floats) -> Iterator[tuple[Pixel, Pixel, str]]:
+    ends = (path[-1].tolist(), 1, "left"), (path[0].tolist(), -1, "right")
     for rise in (0, 5, 9, 14, 20):
-        for start, side, anchor in ((path[-1], 1, "left"), (path[0], -1, "right")):
+        for (x, y), side, anchor in ends:
             for up in (-rise, rise):
-                yield start, start + np.array([side * (4 + rise / 4), up]), anchor
+                yield (x, y), (x + side * (4 + rise / 4), y + up), anchor

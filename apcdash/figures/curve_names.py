@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from apcdash.arrays import Floats
+from apcdash.arrays import Floats, clipped
 from apcdash.figures.parts import Decades, PlotPart, line
 
 # In pixels: the plotting area that is allowed for, and the squares that it is cut into.
@@ -25,6 +25,8 @@ _ALONG, _OFF, _ABOVE, _LEFT = (
     part.ravel()
     for part in np.meshgrid(np.linspace(0, 1, 11), (1.5, 3, 5, 7), (True, False), (True, False))
 )
+_RISE = np.where(_ABOVE, _OFF, -_OFF)
+_DISLIKE = 0.12 * _OFF + 0.15 * ~_ABOVE + 0.02 * ~_LEFT
 
 
 class NamePlacer:
@@ -35,6 +37,7 @@ class NamePlacer:
     ) -> None:
         columns = max(round(share * _WIDTH / _SQUARE), 2)
         self._edges = np.linspace(*span, columns + 1)
+        self._first, self._per_year = span[0], columns / (span[1] - span[0])
         self._low, self._per_decade = decades[0], _ROWS / (decades[1] - decades[0])
         self._ink = np.zeros((columns, _ROWS))
         if 0 <= (level := self._rows(np.ones(1))[0]) < _ROWS:
@@ -48,29 +51,26 @@ class NamePlacer:
         """A text trace for the curve, by preference above it and `near` of the way along it."""
         wide, high = math.ceil(0.6 * size * len(text) / _SQUARE), math.ceil(size / _SQUARE)
         at = x[0] + _ALONG * (x[-1] - x[0])
-        row = np.interp(at, x, self._rows(y)) + np.where(_ABOVE, _OFF, -_OFF)
+        row = np.interp(at, x, self._rows(y)) + _RISE
         left = np.rint(self._columns(at)).astype(int) - wide * _LEFT
         bottom = np.rint(row).astype(int) - high * ~_ABOVE
-        x0, x1 = np.array([left, left + wide]).clip(0, len(self._ink))
-        y0, y1 = np.array([bottom, bottom + high]).clip(_FOOT, _ROWS)
+        x0, x1 = clipped(np.array([left, left + wide]), 0, len(self._ink))
+        y0, y1 = clipped(np.array([bottom, bottom + high]), _FOOT, _ROWS)
         sums = np.zeros((len(self._ink) + 1, _ROWS + 1))
-        sums[1:, 1:] = self._ink.cumsum(0).cumsum(1)
+        self._ink.cumsum(0).cumsum(1, out=sums[1:, 1:])
         covered = sums[x1, y1] - sums[x0, y1] - sums[x1, y0] + sums[x0, y0]
         outside = wide * high - (x1 - x0) * (y1 - y0)
-        taste = np.abs(_ALONG - near) + 0.12 * _OFF + 0.15 * ~_ABOVE + 0.02 * ~_LEFT
-        best = int(np.argmin(covered + outside + taste))
+        best = (covered + outside + np.abs(_ALONG - near) + _DISLIKE).argmin()
         self._ink[x0[best] : x1[best], y0[best] : y1[best]] += _CURVE
         side = f"{'top' if _ABOVE[best] else 'bottom'} {'left' if _LEFT[best] else 'right'}"
-        height = 10 ** (self._low + row[[best]].clip(0, _ROWS) / self._per_decade)
+        height = 10 ** (self._low + clipped(row[[best]], 0, _ROWS) / self._per_decade)
         return text_trace(at[[best]], height, text, colour, side, size)
 
     def _columns(self, x: Floats) -> Floats:
-        return np.asarray((x - self._edges[0]) / (self._edges[1] - self._edges[0]))
+        return (x - self._first) * self._per_year
 
     def _rows(self, y: Floats) -> Floats:
-        return np.asarray(
-            (np.log10(np.minimum(np.maximum(y, 1e-30), 1e30)) - self._low) * self._per_decade
-        )
+        return np.asarray((np.log10(clipped(y, 1e-30, 1e30)) - self._low) * self._per_decade)
 
     def _draw(self, trace: PlotPart) -> None:
         x, rows = np.asarray(trace["x"], dtype=float), self._rows(np.asarray(trace["y"]))
@@ -87,8 +87,8 @@ class NamePlacer:
         low, high = np.interp(self._edges, x, lower), np.interp(self._edges, x, upper)
         reached = (self._edges[1:] > x[0]) & (self._edges[:-1] < x[-1])
         low = np.where(reached, np.minimum(low[:-1], low[1:]), np.inf)[:, None]
-        high, rows = np.maximum(high[:-1], high[1:])[:, None], np.arange(_ROWS)
-        self._ink += cost * ((rows > low - 1.2) & (rows < high + 0.2))
+        high, rows = np.maximum(high[:-1], high[1:])[:, None], np.arange(float(_ROWS))
+        self._ink[(rows > low - 1.2) & (rows < high + 0.2)] += cost
 
 
 def text_trace(x: Floats, y: Floats, text: str, colour: str, side: str, size: int) -> PlotPart:

@@ -38,9 +38,10 @@ def grid_for(fit: FittedModels) -> dict[Scale, Floats]:
         x = basis.levels
         if basis.model != "factor":
             knots = basis.knots[(basis.knots > x[0]) & (basis.knots < x[-1])]
-            between = np.linspace(x[0], x[-1], _SMOOTH if len(x) < _SMOOTH else 2)
-            some = np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)).round().astype(int)
-            x = np.unique(np.concatenate([x[some], knots, between]))
+            between = np.linspace(x[0], x[-1], _SMOOTH) if len(x) < _SMOOTH else x[:0]
+            if len(x) > _MOST_POINTS:
+                x = x[np.linspace(0, len(x) - 1, _MOST_POINTS).round().astype(int)]
+            x = np.unique(np.concatenate([x, knots, between]))
         grid[scale] = x
     return grid
 
@@ -184,10 +185,10 @@ def _pinned(effects: Effects, dash: str) -> list[PlotPart]:
 
 
 def _knot_ticks(fit: FittedModels, scale: Scale) -> PlotPart:
-    low = 0.03 if scale == "period" else 0
+    low, knots = 0.03 if scale == "period" else 0, fit.bases[scale].knots.tolist()
     return {
         "type": "path",
-        "path": "".join(f"M{x:.3f},{low}L{x:.3f},{low + 0.025}" for x in fit.bases[scale].knots),
+        "path": "".join(f"M{x:.3f},{low}L{x:.3f},{low + 0.025}" for x in knots),
         "xref": AXES[scale]["xaxis"],
         "yref": "paper",
         "line": {"color": SCALE_COLOURS[scale], "width": 1.5},

@@ -54,7 +54,7 @@ def level_text(alpha: float) -> str:
 
 def year_text(value: float) -> str:
     """An age or a date, with no more decimals than it needs."""
-    return f"{round(value, 2):g}"
+    return f"{round(float(value), 2):g}"
 
 
 def percent(ratio: float) -> float:

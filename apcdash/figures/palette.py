@@ -1,5 +1,7 @@
 """The colours of every figure. They suit white paper; the browser swaps them in the dark theme."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from apcdash.lexis.levels import Scale
@@ -23,12 +25,14 @@ DISTINCT = (
 )
 
 
-def ordered(count: int, stops: tuple[str, ...] = ORDERED) -> list[str]:
+@lru_cache(maxsize=64)
+def ordered(count: int, stops: tuple[str, ...] = ORDERED) -> tuple[str, ...]:
     """`count` colours, evenly spaced along a scale."""
     channels = np.array([list(bytes.fromhex(stop[1:])) for stop in stops], dtype=float)
     where = np.linspace(0, len(stops) - 1, count)
     mixed = [np.interp(where, np.arange(len(stops)), channel) for channel in channels.T]
-    return ["#" + row.tobytes().hex() for row in np.column_stack(mixed).round().astype(np.uint8)]
+    rows = np.column_stack(mixed).round().astype(np.uint8)
+    return tuple("#" + row.tobytes().hex() for row in rows)
 
 
 def faded(colour: str, opacity: float) -> str:

@@ -26,16 +26,16 @@ class Levels:
     @classmethod
     def of(cls, x: Floats) -> "Levels":
         # Levels keep an unrounded value, so that cohort = period - age stays true to the last bit.
-        distinct, index = np.unique(x, return_inverse=True)
-        starts = np.diff(distinct, prepend=-np.inf) > TOLERANCE
-        return cls(distinct[starts], (np.cumsum(starts) - 1)[index])
+        rising = np.sort(x)
+        distinct = np.concatenate([rising[:1], rising[1:][rising[1:] - rising[:-1] > TOLERANCE]])
+        return cls(distinct, distinct[1:].searchsorted(x, side="right"))
 
     def __len__(self) -> int:
         return len(self.values)
 
     def total(self, per_cell: Floats) -> Floats:
         """Sum a quantity over the cells of each level."""
-        return np.asarray(np.bincount(self.index, per_cell, len(self)), dtype=float)
+        return np.bincount(self.index, per_cell, len(self.values)).astype(float, copy=False)
 
     def median(self, per_cell: Floats) -> float:
         """The first level at which more than half of the quantity has been seen."""

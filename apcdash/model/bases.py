@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy  # Loads scipy.interpolate on first use, which reading a file has none of.
 
-from apcdash.arrays import Floats, finite_number
+from apcdash.arrays import Floats, clipped, finite_number
 from apcdash.errors import ModelError, SettingError
 from apcdash.lazy import cached_property
 from apcdash.lexis.levels import Scale, nearest
@@ -94,7 +94,9 @@ class Basis:
         bends = self.polynomial.bends(x) if self.polynomial else self._functions(x)[:, 1:-1]
         if self.model == "smooth":
             bends = bends @ self._unit_roughness
-        return np.column_stack([np.ones_like(x), x - self.centre, bends])
+        rows = np.empty((len(x), BENDS + bends.shape[1]))
+        rows[:, CONSTANT], rows[:, LINE], rows[:, BENDS:] = 1, x - self.centre, bends
+        return rows
 
     def snap(self, x: float) -> float:
         """The closest point to x at which the basis has a value."""
@@ -147,8 +149,9 @@ def powers_of(bases: Mapping[Scale, Basis]) -> dict[str, list[float]] | None:
 
 def _kinks_and_band(knots: Floats) -> tuple[Floats, Floats]:
     """D and B such that D (values at the knots) = B (second derivatives at the inner knots)."""
-    gaps = np.diff(knots)
-    kinks = np.diff(np.diff(np.eye(len(knots)), axis=0) / gaps[:, None], axis=0)
+    unit, gaps = np.eye(len(knots)), knots[1:] - knots[:-1]
+    chords = (unit[1:] - unit[:-1]) / gaps[:, None]
+    kinks = chords[1:] - chords[:-1]
     band, inner = np.diag(gaps[:-1] + gaps[1:]) / 3, np.arange(len(knots) - 3)
     band[inner, inner + 1] = band[inner + 1, inner] = gaps[1:-1] / 6
     return kinks, band
@@ -157,20 +160,22 @@ def _kinks_and_band(knots: Floats) -> tuple[Floats, Floats]:
 def _natural_splines(knots: Floats) -> Callable[[Floats], Floats]:
     """The natural splines that are 1 at one knot and 0 at the others, straight beyond the ends."""
     # SciPy's CubicSpline gives the same values, but setting it up took a fifth of a whole fit.
-    unit, gaps = np.eye(len(knots)), np.diff(knots)
-    chords = np.diff(unit, axis=0) / gaps[:, None]
+    unit, gaps = np.eye(len(knots)), knots[1:] - knots[:-1]
+    chords = (unit[1:] - unit[:-1]) / gaps[:, None]
     # Second derivatives at the knots: zero at both ends, and such that the slope has no jumps.
     kinks, band = _kinks_and_band(knots)
     bend = np.zeros_like(unit)
     bend[1:-1] = np.linalg.solve(band, kinks)
     slopes = chords - gaps[:, None] * (2 * bend[:-1] + bend[1:]) / 6
-    twists = np.diff(bend, axis=0) / gaps[:, None]
+    twists = (bend[1:] - bend[:-1]) / gaps[:, None]
+    # For each piece, the coefficients of the powers 0 to 3 of the distance from its first knot.
+    cubics = np.array([unit[:-1], slopes, bend[:-1] / 2, twists / 6]).transpose(1, 0, 2).copy()
 
     def evaluate(x: Floats) -> Floats:
-        inside = np.clip(x, knots[0], knots[-1])
-        i = np.searchsorted(knots[1:-1], inside)
-        t = (inside - knots[i])[:, None]
-        value = unit[i] + t * (slopes[i] + t * (bend[i] / 2 + t * twists[i] / 6))
-        return value + (x - inside)[:, None] * (slopes[i] + t * (bend[i] + t * twists[i] / 2))
+        inside = clipped(x, knots[0], knots[-1])
+        piece = knots[1:-1].searchsorted(inside)
+        t, beyond = inside - knots[piece], x - inside
+        powers = np.array([t**0, t + beyond, t * (t + 2 * beyond), t * t * (t + 3 * beyond)])
+        return (powers.T[:, None] @ cubics[piece])[:, 0]
 
     return evaluate

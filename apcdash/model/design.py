@@ -37,12 +37,12 @@ class Block:
     factor: bool = False
 
     def total(self, per_cell: Floats) -> Floats:
-        return np.asarray(np.bincount(self.index, per_cell, len(self.rows)), dtype=float)
+        return np.bincount(self.index, per_cell, len(self.rows)).astype(float, copy=False)
 
     def gathered(self, per_level: Floats) -> Floats:
         """rows' @ `per_level`. Indicators only pick its rows, which is many times faster."""
         if not self.factor:
-            return self.rows.T @ per_level
+            return self.rows.T.dot(per_level)
         others = self.rows[:, : self.rows.shape[1] - len(self.rows) + 2]
         return np.concatenate([others.T @ per_level, per_level[1:-1]])
 
@@ -59,12 +59,12 @@ class Design:
 
     def apply(self, coefficients: Floats) -> Floats:
         """X b."""
-        first, *rest = ((b.rows @ coefficients[part])[b.index] for b, part in self._parts)
+        first, *rest = [b.rows.dot(coefficients[part])[b.index] for b, part in self._parts]
         return sum(rest, first)
 
     def transpose_apply(self, per_cell: Floats) -> Floats:
         """X' v."""
-        return np.concatenate([block.total(per_cell) @ block.rows for block in self.blocks])
+        return np.concatenate([block.total(per_cell).dot(block.rows) for block in self.blocks])
 
     def gram(self, weights: Floats) -> Floats:
         """X' W X, from the weights summed over levels and over pairs of levels."""
@@ -120,10 +120,10 @@ def _weighted_rows(left: Block, right: Block, places: Integers, weights: Floats)
 
 def redundancy(gram: Floats) -> int:
     """How many directions in the coefficients the design behind this X'X cannot see."""
-    size = np.sqrt(np.diag(gram))
+    size = np.sqrt(gram.diagonal())
     size[size < 1e-9] = np.inf
-    scaled = gram / np.outer(size, size)
+    scaled = gram / (size[:, None] * size)
     # Nearly always there are none, which Cholesky's method shows in a fraction of the time.
-    if not dpotrf(scaled - 1e-9 * np.eye(len(size)))[1]:
+    if not dpotrf((scaled - 1e-9 * np.eye(len(size))).T, overwrite_a=True)[1]:
         return 0
     return int(np.sum(np.linalg.eigvalsh(scaled) < 1e-11))

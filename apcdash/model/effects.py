@@ -131,8 +131,7 @@ class Effects:
         >>> effects.fitted_rates().shape
         (110,)
         """
-        eta = sum(self.log_factors().values(), np.zeros(len(self.fit.cells)))
-        return self.scale * self.fit.rates_from(eta)
+        return self.scale * self._rates
 
     def largest_difference(self) -> float:
         """The largest relative difference between the rebuilt rates and the full model's.
@@ -147,8 +146,7 @@ class Effects:
         False
         """
         used = self.fit.used
-        rebuilt = self.fitted_rates()[used] / self.scale
-        return float(np.abs(rebuilt / self.fit.fitted_rates()[used] - 1).max())
+        return float(np.abs(self._rates[used] / self.fit.fitted_rates()[used] - 1).max())
 
     def log_factors(self) -> dict[str, Floats]:
         """The terms that add up to each fitted cell's log rate."""
@@ -173,6 +171,10 @@ class Effects:
         if scale == "age" or self.fit.additive:
             return self.scale * limits(value, error, self.alpha, self.fit.likelihood.rate)
         return limits(value, error, self.alpha)
+
+    @cached_property
+    def _rates(self) -> Floats:
+        return self.fit.rates_from(sum(self.log_factors().values(), np.zeros(len(self.fit.cells))))
 
     def _tilt(self, scale: Scale, x: Floats | None) -> Floats:
         x = self.terms.bases[scale].levels if x is None else x

@@ -1,7 +1,7 @@
 """The five fitted models: all that is known before a parametrization is chosen."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,12 +26,16 @@ from apcdash.model.smoothing import (
     Smoothness,
     allows_overdispersion,
     dispersion_of,
+    penalty_on,
     solve_selection,
 )
 from apcdash.model.solver import Maximum
-from apcdash.model.terms import FULL, SUBMODELS, Bases, Terms, bend_columns, design_for, terms_from
+from apcdash.model.terms import FULL, STRAIGHT, SUBMODELS, Bases, Terms, design_for, terms_from
 from apcdash.model.threads import one_blas_thread
 from apcdash.model.verdict import Misfit, Verdict, judge, more_flexible, worst_misfit
+
+# Gives what is kept under a key, or else computes and keeps it.
+Recall = Callable[[Hashable, Callable[[], Maximum]], Maximum]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +45,7 @@ class FittedModels:
     `used` marks the rows of `table` that were fitted, and `cells` holds them: a factor model leaves
     out levels without a case. `remarks` tell of that, of knots that were merged or dropped, and
     of very wide limits. Only the smooth model has a `smoothness`, and only a fit against a
-    reference population a `reference`.
+    reference population a `reference`. With `recall`, fits of one table share their sub-models.
     """
 
     table: Table
@@ -55,6 +59,7 @@ class FittedModels:
     solution: Maximum
     smoothness: Smoothness | None = None
     reference: ReferenceTerm | None = None
+    recall: Recall | None = None
     _sequential: dict[Scheme, Terms] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -65,7 +70,7 @@ class FittedModels:
     def solutions(self) -> Mapping[str, Maximum]:
         """All five models. The smaller four are fitted on first use, as smooth as the full one."""
         with one_blas_thread():
-            return {n: self.solution if n == FULL else self._smaller(n) for n in SUBMODELS}
+            return {n: self.solution if n == FULL else self._recalled(n) for n in SUBMODELS}
 
     @property
     def deviance(self) -> float:
@@ -179,6 +184,8 @@ class FittedModels:
         >>> round(float(fit.fitted_rates("Age-drift") @ fit.table.Y / fit.table.D.sum()), 6)
         1.0
         """
+        if submodel == FULL:
+            return self._rates.copy()
         return self.rates_from(self._solution_of(submodel).eta)
 
     def residuals(self, submodel: str = FULL) -> Floats:
@@ -275,6 +282,10 @@ class FittedModels:
         return values
 
     @cached_property
+    def _rates(self) -> Floats:
+        return self.rates_from(self.solution.eta)
+
+    @cached_property
     def _scatter(self) -> Scatter:
         return self.likelihood.scatter(self.solution.eta, self.edf)
 
@@ -282,17 +293,23 @@ class FittedModels:
     def _misfit(self) -> Misfit | None:
         return worst_misfit(self.cells, *self.likelihood.moments(self.solution.eta), self.edf)
 
+    def _recalled(self, submodel: str) -> Maximum:
+        """A change of knots leaves the sub-models that do not bend on that scale as they were."""
+        if self.recall is None or self.model not in ("ns", "bs", "ls"):
+            return self._smaller(submodel)
+        bent = [scale for scale, part in SUBMODELS[submodel].items() if part != STRAIGHT]
+        key = submodel, self.model, self.dist, *(self.bases[s].knots.tobytes() for s in bent)
+        return self.recall(key, lambda: self._smaller(submodel))
+
     def _smaller(self, submodel: str) -> Maximum:
         selection, smoothness, start = SUBMODELS[submodel], self.smoothness, self.solution.eta
         if self.reference is None:
+            rough = submodel != "Age-drift"  # Only its drift is given with limits.
             return solve_selection(
-                self.cells, self.bases, selection, self.likelihood, smoothness, start
+                self.cells, self.bases, selection, self.likelihood, smoothness, start, rough=rough
             )
-        design, bends = (
-            design_for(self.cells, self.bases, selection),
-            bend_columns(self.bases, selection),
-        )
-        penalty = None if smoothness is None else smoothness.penalty(design.width, bends)
+        design = design_for(self.cells, self.bases, selection)
+        penalty = penalty_on(design.width, self.bases, selection, smoothness)
         return self.reference.maximize(
             design, self.likelihood, start=start, penalty=penalty, name=submodel
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from apcdash.arrays import Floats, finite_number
+from apcdash.arrays import Floats, clipped, finite_number
 from apcdash.errors import SettingError
 
 # exp() of anything larger is infinite, or becomes so when it is scaled.
@@ -30,13 +30,18 @@ def normal_quantile(alpha: float) -> float:
     return float(-ndtri(alpha / 2))
 
 
+def standard_errors(rows: Floats, covariance: Floats) -> Floats:
+    """Those of linear functions of the coefficients, one for each row."""
+    return np.sqrt(np.maximum(np.vecdot(rows @ covariance, rows), 0))
+
+
 def limits(
     value: Floats, error: Floats, alpha: float, transform: Callable[[Floats], Floats] = np.exp
 ) -> Floats:
     """Estimate, lower and upper limit along a new first axis, taken back from the log scale."""
     margin = normal_quantile(alpha) * error
     stacked = np.array([value, value - margin, value + margin])
-    return transform(np.clip(stacked, -_LARGEST_LOG, _LARGEST_LOG))
+    return transform(clipped(stacked, -_LARGEST_LOG, _LARGEST_LOG))
 
 
 def ratio_interval(value: float, error: float, alpha: float) -> Interval:

@@ -121,7 +121,7 @@ def _checked_positions(wanted: ScaleKnots, scale: Scale, levels: Floats) -> Floa
 
 
 def _distinct(rising: Floats) -> Floats:
-    return rising[np.diff(rising, prepend=-np.inf) > 1e-7]
+    return np.concatenate([rising[:1], rising[1:][rising[1:] - rising[:-1] > 1e-7]])
 
 
 def _checked_count(wanted: object, scale: Scale, model: str, distinct: int) -> int:
@@ -148,10 +148,7 @@ def _at_event_quantiles(table: Table, scale: Scale, count: int) -> Floats:
     values, seen = levels.values[cases > 0], np.cumsum(cases[cases > 0])
     rank = 1 + max(seen[-1] - 1, 0) * (np.arange(count) + 0.5) / count
     below = np.floor(rank)
-    lower, upper = (
-        values[np.minimum(np.searchsorted(seen, k - 1e-7), len(values) - 1)]
-        for k in (below, below + 1)
-    )
+    lower, upper = values.take(seen.searchsorted([below - 1e-7, below + 1 - 1e-7]), mode="clip")
     knots = _distinct(lower + (rank - below) * (upper - lower))
     if len(knots) < 2:
         raise ModelError(

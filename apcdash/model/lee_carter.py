@@ -17,7 +17,7 @@ from apcdash.lexis.table import Table, as_table
 from apcdash.model import support
 from apcdash.model.bases import Basis
 from apcdash.model.design import Block, Design
-from apcdash.model.intervals import limits, limits_frame, normal_quantile
+from apcdash.model.intervals import limits, limits_frame, normal_quantile, standard_errors
 from apcdash.model.knots import LETTERS, is_count, spread_ages
 from apcdash.model.likelihoods import Poisson
 from apcdash.model.schemes import CALENDAR, Calendar
@@ -192,8 +192,7 @@ class LeeCarter:
         return Poisson(self.table.D, self.table.Y)
 
     def _errors(self, rows: Floats) -> Floats:
-        variances = ((rows @ self._found.covariance) * rows).sum(axis=1)
-        return np.sqrt(self.widening * variances.clip(0))
+        return self.widening**0.5 * standard_errors(rows, self._found.covariance)
 
     def _curve(self, which: int) -> pd.DataFrame:
         own, every = self._model.at_levels[which], self._model.at_levels
@@ -283,10 +282,8 @@ def _bases(table: Table, scale: Calendar, given: CurveKnots) -> tuple[Basis, Bas
 
 def _maximum(model: _Bilinear, coefficients: Floats) -> Maximum:
     """Fisher scoring with step halving, in the directions that keep the mean of b."""
-    likelihood, free = (
-        Poisson(model.table.D, model.table.Y),
-        null_space([model.mean_response]),
-    )
+    likelihood = Poisson(model.table.D, model.table.Y)
+    free = null_space([model.mean_response])
     deviance = likelihood.deviance(model.log_rates(coefficients))
     for steps in range(_MOST_STEPS):
         score, information = model.score_and_information(coefficients)

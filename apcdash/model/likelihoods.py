@@ -99,7 +99,8 @@ class Poisson(Likelihood):
         return 2 * (self._cases_log_rate - self.D * eta - self.D + self.Y * np.exp(eta))
 
     def saturated(self) -> float:
-        return float(np.sum(xlogy(self.D, self.D) - self.D - gammaln(self.D + 1)))
+        counts, cells = np.unique(self.D, return_counts=True)
+        return float(cells @ (xlogy(counts, counts) - counts - gammaln(counts + 1)))
 
 
 class Binomial(Likelihood):

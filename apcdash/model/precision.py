@@ -6,7 +6,8 @@ from apcdash.arrays import Floats
 from apcdash.errors import ModelError
 from apcdash.lexis.levels import SCALES, Scale
 from apcdash.lexis.table import Table
-from apcdash.model.intervals import normal_quantile
+from apcdash.model.bases import BENDS
+from apcdash.model.intervals import normal_quantile, standard_errors
 from apcdash.model.support import listed
 from apcdash.model.terms import Terms
 from apcdash.model.weights import line_operator
@@ -46,10 +47,13 @@ def check_precision(table: Table, terms: Terms) -> tuple[str, ...]:
 
 def _decades(table: Table, terms: Terms, scale: Scale) -> Floats:
     """The margin at each level, about the curve's own line, which no parametrization changes."""
-    basis, rows = terms.bases[scale], terms.rows(scale)
+    basis, into = terms.bases[scale], terms.maps[scale][BENDS:]
+    # Only the coefficients that bend this curve matter.
+    own = np.flatnonzero(into.any(axis=0))
+    rows = basis.at_levels[:, BENDS:] @ into[:, own]
     # Cases as weights pin the line where the curve is well known. The rest keeps it defined.
     weights = table.levels[scale].total(table.D) + 1e-6 * table.D.mean()
     x = basis.levels - basis.centre
-    height, slope = line_operator(x, weights) @ rows
-    _, error = terms.estimate(rows - height - np.outer(x, slope))
+    about_line = rows - basis.at_levels[:, :BENDS] @ (line_operator(x, weights) @ rows)
+    error = standard_errors(about_line, terms.covariance.take(own, 0).take(own, 1))
     return normal_quantile(0.05) * error / np.log(10)

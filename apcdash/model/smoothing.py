@@ -77,6 +77,12 @@ def allows_overdispersion(asked: bool | None, smoothness: Smoothness | None) -> 
     return (smoothness is not None and smoothness.method == "auto") if asked is None else asked
 
 
+def penalty_on(
+    width: int, bases: Bases, selection: Selection, smoothness: Smoothness | None
+) -> Floats | None:
+    return smoothness.penalty(width, bend_columns(bases, selection)) if smoothness else None
+
+
 def solve_selection(
     cells: Table,
     bases: Bases,
@@ -85,12 +91,17 @@ def solve_selection(
     smoothness: Smoothness | None,
     start: Floats,
     offset: Floats | float = 0.0,
+    *,
+    rough: bool = False,
 ) -> Maximum:
-    """Fit some of the full model's columns, under its penalty if it has one."""
+    """Fit some of the full model's columns, under its penalty if it has one.
+
+    A penalized fit is never `rough`, since its degrees of freedom come from its covariance.
+    """
     design = design_for(cells, bases, selection)
-    bends = bend_columns(bases, selection)
-    penalty = None if smoothness is None else smoothness.penalty(design.width, bends)
-    return solve(design, likelihood, offset=offset, start=start, penalty=penalty)
+    penalty = penalty_on(design.width, bases, selection, smoothness)
+    rough = rough and penalty is None
+    return solve(design, likelihood, offset=offset, start=start, penalty=penalty, rough=rough)
 
 
 def check_smoothing(model: str, smoothing: Smoothing | None) -> None:

@@ -18,6 +18,8 @@ _MAX_HALVINGS = 30
 # The test is on the log rates, not the deviance: where the likelihood has no maximum the deviance
 # settles while some rates go on falling. Newton's error is about the square of its last step.
 _SMALL_STEP = 1e-6
+# The covariance is that of before the last step. Where none is wanted, this leaves eta within 1e-8.
+_ROUGH_STEP = 1e-4
 
 # Under the log or logit link, a Newton step that moves no eta by more than this cannot raise the
 # deviance: the curvature changes by less than a factor of e along it.
@@ -90,10 +92,12 @@ def solve(
     offset: Floats | float = 0.0,
     start: Floats | None = None,
     penalty: Floats | None = None,
+    rough: bool = False,
 ) -> Maximum:
     """Minimize deviance + b'Sb, where S is `penalty`. X'X + S must have full rank.
 
-    `start` is any guess at eta; it need not lie in the model.
+    `start` is any guess at eta; it need not lie in the model. A `rough` covariance has only four
+    good digits, which saves a step.
     """
 
     def roughness(coefficients: Floats) -> float:
@@ -116,7 +120,7 @@ def solve(
             score = design.transpose_apply(likelihood.D - mean)
             step = dpotrs(factor, score if penalty is None else score - penalty @ coefficients)[0]
             change = design.apply(step)
-            if (size := np.abs(change).max()) < _SMALL_STEP:
+            if (size := np.abs(change).max()) < (_ROUGH_STEP if rough else _SMALL_STEP):
                 coefficients, eta, covariance = coefficients + step, eta + change, inverse(factor)
                 return Maximum(
                     coefficients,
@@ -124,7 +128,7 @@ def solve(
                     eta,
                     max(likelihood.deviance(eta), 0.0),
                     iteration,
-                    2 * float(np.log(np.diag(factor)).sum()),
+                    2 * float(np.log(factor.diagonal()).sum()),
                     roughness(coefficients),
                     0 if penalty is None else float(np.vdot(covariance, penalty)),
                     penalty,
@@ -147,7 +151,7 @@ def inverse(factor: Floats) -> Floats:
     """The inverse of a matrix, from its upper Cholesky factor with zeros below the diagonal."""
     upper = dpotri(factor)[0]
     whole = upper + upper.T
-    np.fill_diagonal(whole, upper.diagonal())
+    whole.flat[:: len(whole) + 1] /= 2
     return whole
 
 

@@ -10,6 +10,7 @@ from apcdash.lexis.levels import SCALES, Scale
 from apcdash.lexis.table import Table
 from apcdash.model.bases import BENDS, CONSTANT, LINE, Basis
 from apcdash.model.design import Block, Design
+from apcdash.model.intervals import standard_errors
 from apcdash.model.solver import Maximum
 
 Bases = Mapping[Scale, Basis]
@@ -94,12 +95,11 @@ class Terms:
     def values(self, scale: Scale, x: Floats | None = None) -> Floats:
         basis = self.bases[scale]
         columns = basis.at_levels if x is None else basis.at(x)
-        return columns @ (self.maps[scale] @ self.coefficients)
+        return columns.dot(self.maps[scale].dot(self.coefficients))
 
     def estimate(self, rows: Floats) -> tuple[Floats, Floats]:
         """The rows' estimates and standard errors."""
-        variance = np.einsum("...i,...i->...", rows @ self.covariance, rows)
-        return rows @ self.coefficients, np.sqrt(np.maximum(variance, 0))
+        return rows @ self.coefficients, standard_errors(rows, self.covariance)
 
 
 def terms_from(bases: Bases, selection: Selection, found: Maximum) -> Terms:

@@ -161,12 +161,12 @@ def more_flexible(
 def worst_misfit(cells: Table, mean: Floats, variance: Floats, edf: float) -> Misfit | None:
     """Compare observed and fitted cases in bands, in single classes, and by age and period."""
     # Floors keep a fitted rate that has underflowed from dividing by zero.
-    mean, variance = np.maximum(mean, 1e-200), np.maximum(variance, 1e-200)
+    alike, mean, variance = variance is mean, np.maximum(mean, 1e-200), np.maximum(variance, 1e-200)
     for thresholds, partitions in _partitions(cells):
         found = []
         for scales, index in partitions.items():
-            observed, fitted, spread = (np.bincount(index, x) for x in (cells.D, mean, variance))
-            ratio = observed / fitted
+            observed, fitted = np.bincount(index, cells.D), np.bincount(index, mean)
+            ratio, spread = observed / fitted, fitted if alike else np.bincount(index, variance)
             least, errors = thresholds
             deviance = 2 * (xlogy(observed, ratio) - observed + fitted) * fitted / spread
             missed = ((ratio > least) | (ratio < 1 / least)) & (deviance > errors**2)

@@ -30,15 +30,12 @@ def balance(table: Table) -> float:
 
 
 def line_operator(x: Floats, weights: Floats) -> Floats:
-    """The matrix that takes values at x to their weighted line: its height at 0, and its slope.
-
-    `weights` may have leading axes, which the result keeps.
-    """
-    share = weights / weights.sum(axis=-1, keepdims=True)
-    mean = (share * x).sum(axis=-1, keepdims=True)
+    """The matrix that takes values at x to their weighted line: its height at 0, and its slope."""
+    share = weights / weights.sum()
+    mean = share @ x
     lever = share * (x - mean)
-    slope = lever / (lever * (x - mean)).sum(axis=-1, keepdims=True)
-    return np.stack([share - mean * slope, slope], axis=-2)
+    slope = lever / (lever @ (x - mean))
+    return np.array([share - mean * slope, slope])
 
 
 def trend_line(table: Table, used: Mask, basis: Basis, weights: Weights) -> Floats:

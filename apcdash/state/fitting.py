@@ -1,7 +1,9 @@
 """The settings of the model and of the parametrization, and the results that they lead to."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from apcdash.model.powers import MOST_POWERS
 from apcdash.model.schemes import CALENDAR, SCHEMES, Calendar, Scheme
 from apcdash.model.settings import ModelSettings, ParmSettings, SmoothingChoice
 from apcdash.model.smoothing import METHODS
+from apcdash.model.solver import Maximum
 from apcdash.model.weights import NAMED, Weights, balance
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
@@ -418,7 +421,15 @@ def parm_settings(state: State) -> ParmSettings:
 
 def fitted_with(state: State, settings: ModelSettings) -> Fit:
     data = dataset(state)
-    return cached(("fit", data.key, settings), lambda: settings.fit(data.table))
+
+    def fit() -> Fit:
+        return replace(settings.fit(data.table), recall=partial(_submodel, data.key))
+
+    return cached(("fit", data.key, settings), fit)
+
+
+def _submodel(data: Hashable, key: Hashable, solve: Callable[[], Maximum]) -> Maximum:
+    return cached(("submodel", data, key), solve)
 
 
 @once_per_state

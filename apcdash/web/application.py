@@ -1,21 +1,33 @@
 """Assemble the Dash application: a fixed shell, and one callback that fills it."""
 
+import re
+from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import orjson
 from dash import Dash, Input, Output, html, no_update
+from numpy.typing import NDArray
 from plotly.io.json import to_json_plotly
 
-from apcdash.features.registry import features
+from apcdash.features.registry import LANDING, features
 from apcdash.features.shared.widgets import Node, widget
 from apcdash.figures.palette import THEMED
 from apcdash.resources import ASSETS
 from apcdash.state.priority import urgent
 from apcdash.state.state import LINK_VERSION
 from apcdash.web import downloads, manual
+from apcdash.web.hosting.compression import compress
 from apcdash.web.hosting.guards import guard
 from apcdash.web.hosting.prefix import dash_variables_hidden, stripping, url_prefix
-from apcdash.web.hosting.static import JOINED, joined_address, joined_file, pack, without_unused
+from apcdash.web.hosting.static import (
+    JOINED,
+    describe,
+    icon_address,
+    joined_address,
+    joined_file,
+    without_unused,
+)
 from apcdash.web.respond import respond
 from apcdash.web.uploads import routes
 
@@ -43,7 +55,7 @@ class _Dash(Dash):
 def create_app() -> Dash:
     prefix = url_prefix()
     index = _INDEX.replace("PLOTLY", joined_address(prefix, "vendor"))
-    index = index.replace("ICON", f"{prefix}assets/favicon.svg")
+    index = index.replace("ICON", icon_address(prefix))
     app = _Dash(
         __name__,
         requests_pathname_prefix=prefix,
@@ -55,7 +67,7 @@ def create_app() -> Dash:
         assets_path_ignore=list(JOINED),
         external_scripts=[joined_address(prefix, "scripts")],
         external_stylesheets=[joined_address(prefix, "styles")],
-        compress=True,
+        compress=False,
         shared_storage=None,
         enable_mcp=False,
         add_log_handler=False,
@@ -73,16 +85,21 @@ def create_app() -> Dash:
     app.server.add_url_rule("/joined/<name>", view_func=joined_file)
     framed = [f"/{each.name}" for each in features().values() if each.framed]
     guard(app.server, app.csp_hashes(), app.callback_map, framed)
-    # The default level would take a sixth of a page's time, to make it a tenth smaller.
-    app.server.config["COMPRESS_LEVEL"] = 1
-    app.server.after_request(pack)
+    for step in (compress, describe):  # Flask runs the last one first.
+        app.server.after_request(step)
     app.server.wsgi_app = stripping(prefix, app.server.wsgi_app)
     return app
 
 
-def warm_up() -> None:
-    """Load every page and make the first, so that no visitor waits for that and a fault shows."""
-    to_json_plotly(_answer({}))
+def warm_up(app: Dash) -> None:
+    """Make the first page and fetch its files, so that no visitor waits and a fault shows.
+
+    Dash also sets itself up during its first request, and a second one does not wait for that.
+    """
+    client = app.server.test_client()
+    for address in re.findall(r'(?:src|href)="([^"]+)"', client.get("/").text):
+        client.get(address, headers={"Accept-Encoding": "gzip"}).close()
+    to_json_plotly(_answer({"page": LANDING}))
 
 
 def _shell(prefix: str, callback: dict[str, Any]) -> Node:
@@ -115,11 +132,23 @@ def _shell(prefix: str, callback: dict[str, Any]) -> Node:
 @urgent()
 def _answer(request: object) -> list[Any]:
     request = request if isinstance(request, dict) else {}
+    opening = request.get("page") == LANDING and not request.get("state")
+    *parts, reply = _opening_page() if opening else _page(request)
+    serial = request.get("serial")
+    serial = serial if isinstance(serial, int) and 0 <= serial < 2**53 else None
+    return [*parts, {"serial": serial, **reply}]
+
+
+@cache
+def _opening_page() -> list[Any]:
+    """It is the same for everybody, and a whole class asks for it at once."""
+    return _page({})
+
+
+def _page(request: Mapping[str, object]) -> list[Any]:
     response = respond(request)
     parts = response.header, response.controls, response.messages, response.results
-    serial = request.get("serial")
     reply = {
-        "serial": serial if isinstance(serial, int) and 0 <= serial < 2**53 else None,
         "page": response.page.name,
         "title": response.page.title,
         "stale": response.stale,
@@ -130,5 +159,13 @@ def _answer(request: object) -> list[Any]:
 
 def serialized(nodes: list[Node]) -> Any:
     """JSON in one pass. Left to itself, Dash walks every number of every figure in Python."""
-    packed = orjson.dumps(nodes, lambda array: array.tolist(), orjson.OPT_SERIALIZE_NUMPY)
+    packed = orjson.dumps(nodes, _plain, orjson.OPT_SERIALIZE_NUMPY)
+    # Dash escapes these in the finished text, which takes ten times as long.
+    for mark in b"<>/":
+        packed = packed.replace(bytes([mark]), b"\\u%04x" % mark)
     return orjson.Fragment(packed)
+
+
+def _plain(array: NDArray[Any]) -> object:
+    """orjson takes only arrays of numbers that lie in one piece."""
+    return array.tolist() if array.flags.c_contiguous else array.copy()

@@ -40,13 +40,11 @@ def create_server() -> Flask:
     os.environ.update(dict.fromkeys(_BLAS_VARIABLES, "1"))
     threadpool_limits(1)
     _share_one_heap()
-    server: Flask = create_app().server
-    # Dash sets itself up during its first request, and a second one does not wait for that.
-    server.test_client().get("/healthz")
-    warm_up()
+    app = create_app()
+    warm_up(app)
     # All that exists by now stays for good, and a collection that walked it would stall a reply.
     gc.freeze()
-    return server
+    return app.server
 
 
 def _share_one_heap() -> None:

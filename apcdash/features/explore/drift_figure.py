@@ -6,16 +6,15 @@ from apcdash.arrays import Floats
 from apcdash.figures.labels import number_text, percent
 from apcdash.figures.palette import INK, MUTED
 from apcdash.figures.parts import Figure, axis, figure, label, line, points
-from apcdash.model.fitting import Fit
-from apcdash.model.trends import drift_by_q
+from apcdash.model.effects import Effects
+from apcdash.model.trends import drift_by_q, drift_with
 
 
-def drift_figure(fit: Fit, position: Floats, q: Floats, current: float | None) -> Figure:
+def drift_figure(effects: Effects, position: Floats, q: Floats, current: float | None) -> Figure:
     """`position` places each q: in powers of ten from K, with 0 and infinity at the ends."""
-    drift = 100 * (drift_by_q(fit, q) - 1)
-    equal = fit.parametrize(weights="1")
-    assert equal.drift is not None
-    marks = {"Equal weights": equal.drift.estimate, "Age-drift model": equal.age_drift.estimate}
+    drift = 100 * (drift_by_q(effects.fit, q) - 1)
+    equal = drift_with(effects.fit, "1")
+    marks = {"Equal weights": equal, "Age-drift model": effects.age_drift.estimate}
     heights = {name: percent(ratio) for name, ratio in marks.items()}
     everything = np.append(drift, list(heights.values()))
     pad = max(0.4 * float(np.ptp(everything)), 0.002)

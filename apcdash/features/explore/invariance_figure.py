@@ -1,5 +1,7 @@
 """What no parametrization changes: the fitted rates, with the product of the curves over them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from apcdash.arrays import Floats, Integers
@@ -22,6 +24,15 @@ from apcdash.lexis.table import Table, once_per_table
 from apcdash.model.effects import Effects
 
 _LINES, _MOST_CELLS, _POOL_YEARS = 9, 120, 5
+
+
+class _Cohort(NamedTuple):
+    """What no fit changes: the age and period of each of its `cells`, and the observed rates."""
+
+    born: str
+    cells: Floats
+    ages: Floats
+    rates: Floats
 
 
 @once_per_table
@@ -51,21 +62,20 @@ def invariance_figure(effects: Effects, picked: int | None, *, product: bool = T
     at = [] if picked is None else [picked]
     decades = decades_of(fitted[shown], rebuilt[shown], fitted[at], margin=0.06)
     observed, curves, names = [], [], []
-    for members, (x, rate), colour in zip(
-        lines, _observed(cells), ordered(len(lines)), strict=True
-    ):
-        age, period = cells.A[members], cells.P[members]
-        born = f"{period[0] - age[0]:.0f}"
-        dots = points(x, effects.scale * rate, f"Observed, born {born}", faded(colour, 0.6), size=4)
+    for members, seen, colour in zip(lines, _observed(cells), ordered(len(lines)), strict=True):
+        age, born, rate = cells.A[members], seen.born, effects.scale * seen.rates
+        dots = points(seen.ages, rate, f"Observed, born {born}", faded(colour, 0.6), size=4)
         observed.append(_silent(dots))
-        curve = line(age, fitted[members], f"Fitted, born {born}", colour, width=3.5)
-        curve |= {"customdata": np.column_stack([age, period]).round(4)}
+        curve = line(
+            age, fitted[members], f"Fitted, born {born}", colour, width=3.5, customdata=seen.cells
+        )
         if len(members) == 1:
             curve |= {"mode": "markers", "marker": {"color": colour, "size": 7}}
         curves.append(curve)
         names.append(Named(age, fitted[members], born, colour))
     # One trace for all the products, broken between cohorts.
-    x, y = (np.concatenate([np.append(v[m], np.nan) for m in lines]) for v in (cells.A, rebuilt))
+    broken = np.concatenate([part for members in lines for part in (members, [-1])])
+    x, y = (np.where(broken < 0, np.nan, values[broken]) for values in (cells.A, rebuilt))
     dotted = line(x, y, "Product of the curves", INK, width=1.2, dash="dot")
     ring = points(cells.A[at], fitted[at], "Picked cell", INK, symbol="circle-open", size=12)
     pad = 0.02 * float(np.ptp(cells.A))
@@ -87,8 +97,15 @@ def _silent(trace: PlotPart) -> PlotPart:
 
 
 @once_per_table
-def _observed(cells: Table) -> list[tuple[Floats, Floats]]:
-    return [_observed_along(cells, members) for members in cohort_lines(cells)]
+def _observed(cells: Table) -> list[_Cohort]:
+    return [
+        _Cohort(
+            f"{cells.P[members[0]] - cells.A[members[0]]:.0f}",
+            np.column_stack([cells.A[members], cells.P[members]]).round(4),
+            *_observed_along(cells, members),
+        )
+        for members in cohort_lines(cells)
+    ]
 
 
 def _observed_along(cells: Table, members: Integers) -> tuple[Floats, Floats]:

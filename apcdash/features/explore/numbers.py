@@ -42,7 +42,7 @@ def meaning_card(state: State) -> Node:
 def drift_card(state: State) -> Node:
     current = fitting.log_q(state) if live.q_is_live(state) else None
     figure = drift_figure(
-        fitting.fitted(state), fitting.LOG_Q_STOPS, fitting.q_stops(state), current
+        fitting.effects(state), fitting.LOG_Q_STOPS, fitting.q_stops(state), current
     )
     motion = None if current is None else {"rest": {state.key(fitting.LOG_Q): current}}
     drawn = plot("drift-plot", figure, "Extracted drift against q", height=140, live=motion)

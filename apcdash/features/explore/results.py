@@ -10,6 +10,7 @@ from apcdash.lexis.table import Table
 from apcdash.model.effects import Effects
 from apcdash.model.fitting import Fit
 from apcdash.model.settings import ModelSettings, ParmSettings
+from apcdash.model.verdict import Verdict
 from apcdash.model.weights import Weights
 from apcdash.state import fitting
 from apcdash.state.data import dataset
@@ -40,6 +41,10 @@ def compute(state: State) -> Exploration:
         parm = parm if state.flagged(fitting.RATE_SCALE) else replace(parm, scale=1.0)
     table, model = dataset(state).table, fitting.model_settings(state)
     return Exploration(table, model, parm, partial(fitting.fitted, state))
+
+
+def verdict(result: Exploration) -> Verdict:
+    return result.fit.verdict_at(result.fit.widening(result.parm.overdispersion))
 
 
 def notes(result: Exploration) -> tuple[str, ...]:

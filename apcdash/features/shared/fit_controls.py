@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from apcdash.errors import ApcError, NotIdentifiableError
@@ -23,6 +24,7 @@ from apcdash.lexis.levels import SCALES, Scale, nearest
 from apcdash.model.fitted import FittedModels
 from apcdash.model.groups.fitted import JointModels
 from apcdash.model.schemes import CALENDAR, Calendar
+from apcdash.model.weights import balance
 from apcdash.state import fitting
 from apcdash.state.data import NO_CORNERS, dataset
 from apcdash.state.state import State
@@ -181,9 +183,6 @@ def weights_select(state: State) -> Node:
 
 
 def q_slider(state: State, *, live: bool = True) -> Node:
-    q = fitting.q_stops(state)
-    texts = ["cases", *(f"q = {figure_text(value, 2)}" for value in q[1:-1]), "person-years"]
-    texts[len(q) // 2] = "both alike"
     other = (
         None
         if state[fitting.WEIGHTS] == "q"
@@ -195,11 +194,19 @@ def q_slider(state: State, *, live: bool = True) -> Node:
         param,
         label="Weights in the trend",
         marks={param.low: "cases", 0: "both", param.high: "person-years"},
-        texts=texts,
+        texts=_q_texts(balance(dataset(state).table)),
         live=live,
         explain="q",
         disabled=_no_drift(state) or other,
     )
+
+
+@lru_cache(maxsize=32)
+def _q_texts(balanced: float) -> list[str]:
+    q = balanced * 10 ** fitting.LOG_Q_STOPS[1:-1]
+    texts = ["cases", *(f"q = {figure_text(value, 2)}" for value in q), "person-years"]
+    texts[len(texts) // 2] = "both alike"
+    return texts
 
 
 def drift_slider(state: State) -> Node:

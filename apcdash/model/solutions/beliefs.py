@@ -18,11 +18,10 @@ from apcdash.lazy import cached_property
 from apcdash.lexis.levels import SCALES, TOLERANCE, Scale
 from apcdash.lexis.table import Table
 from apcdash.model.fitting import Fit, check_scale, fit
-from apcdash.model.intervals import normal_quantile
+from apcdash.model.intervals import normal_quantile, standard_errors
 from apcdash.model.schemes import Calendar
 from apcdash.model.solutions.classes import References, StackLayout, slope_of
 from apcdash.model.solutions.constraints import stacked_rows
-from apcdash.model.solutions.estimate import standard_errors
 from apcdash.model.solutions.solving import references_for
 
 # The sign that each shape gives the slopes, and whether it speaks of every step or of the trend.

@@ -10,8 +10,9 @@ from apcdash.errors import SettingError
 from apcdash.lexis.levels import SCALES, Scale
 from apcdash.model.effects import MAX_ADDED_DRIFT
 from apcdash.model.fitting import Fit
+from apcdash.model.intervals import standard_errors
 from apcdash.model.solutions.classes import StackLayout, slope_of
-from apcdash.model.solutions.estimate import Estimate, standard_errors
+from apcdash.model.solutions.estimate import Estimate
 from apcdash.model.terms import Terms
 from apcdash.model.weights import NAMED, Weights
 

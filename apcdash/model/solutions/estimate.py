@@ -72,9 +72,5 @@ class Estimate:
         return self.reach * self.classes.report(self.classes.tilt)
 
 
-def standard_errors(rows: Floats, covariance: Floats) -> Floats:
-    return np.sqrt(np.maximum(np.einsum("ij,ij->i", rows @ covariance, rows), 0))
-
-
 def dispersion_of(likelihood: Likelihood, eta: Floats, df: float) -> float:
     return likelihood.pearson(eta) / df if df >= 1 else 1.0

@@ -14,9 +14,10 @@ from apcdash.lexis.table import Table
 from apcdash.model import support
 from apcdash.model.bases import Basis
 from apcdash.model.design import Block, Design, redundancy
+from apcdash.model.intervals import standard_errors
 from apcdash.model.likelihoods import LIKELIHOODS
 from apcdash.model.solutions.classes import References, StackLayout
-from apcdash.model.solutions.estimate import Estimate, dispersion_of, standard_errors
+from apcdash.model.solutions.estimate import Estimate, dispersion_of
 from apcdash.model.solver import solve
 
 _AGE_KNOTS = 6

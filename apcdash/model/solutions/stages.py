@@ -5,10 +5,11 @@ import numpy as np
 from apcdash.arrays import Floats
 from apcdash.model.design import Design
 from apcdash.model.fitting import Fit
+from apcdash.model.intervals import standard_errors
 from apcdash.model.schemes import Scheme
 from apcdash.model.solutions.classes import StackLayout
 from apcdash.model.solutions.constraints import stacked_rows
-from apcdash.model.solutions.estimate import Estimate, standard_errors
+from apcdash.model.solutions.estimate import Estimate
 from apcdash.model.terms import SLOPED, STRAIGHT, WHOLE, Selection, bend_columns, design_for
 
 

@@ -1,9 +1,8 @@
-"""Scripts and styles: compressed once, and kept by browsers, so that a class can arrive at once."""
+"""Scripts and styles: joined, and kept by browsers, so that a class can arrive at once."""
 
-import gzip
 import hashlib
 import re
-from functools import cache, lru_cache
+from functools import cache
 
 from flask import Response, abort, request
 
@@ -35,8 +34,16 @@ def _joined(folder: str) -> bytes:
 
 def joined_address(prefix: str, folder: str) -> str:
     """It changes with the content."""
-    mark = hashlib.sha256(_joined(folder)).hexdigest()[:12]
-    return f"{prefix}joined/{folder}.{JOINED[folder]}?m={mark}"
+    return f"{prefix}joined/{folder}.{JOINED[folder]}?m={_mark(_joined(folder))}"
+
+
+def icon_address(prefix: str) -> str:
+    """Unless it may keep the icon, Chromium asks for it again at every move of a slider."""
+    return f"{prefix}assets/favicon.svg?m={_mark((ASSETS / 'favicon.svg').read_bytes())}"
+
+
+def _mark(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]
 
 
 def joined_file(name: str) -> Response:
@@ -50,23 +57,16 @@ def without_unused(scripts: str) -> str:
     return _UNUSED.sub("", scripts)
 
 
-def pack(response: Response) -> Response:
-    """Flask-Compress would compress each file anew for each visitor, and not at all with gzip."""
-    if response.status_code != 200 or not request.path.startswith(_FOLDERS):
+def is_static() -> bool:
+    return request.path.startswith(_FOLDERS)
+
+
+def describe(response: Response) -> Response:
+    """Give a static file its type, and say for how long it may be kept."""
+    if response.status_code != 200 or not is_static():
         return response
     if media_type := _MEDIA_TYPES.get(request.path.rpartition(".")[2]):
         response.mimetype = media_type
     if "m" in request.args:  # That is the file's date, or a mark of its content.
         response.headers["Cache-Control"] = f"public, max-age={_YEAR_SECONDS}"
-    if request.accept_encodings["gzip"]:
-        response.direct_passthrough = False
-        response.set_data(_gzipped(response.get_data()))
-        response.headers["Content-Encoding"] = "gzip"
-        if tag := response.get_etag()[0]:
-            response.set_etag(tag, weak=True)
     return response
-
-
-@lru_cache(maxsize=128)
-def _gzipped(content: bytes) -> bytes:
-    return gzip.compress(content, mtime=0)

@@ -48,9 +48,8 @@ def test_the_first_load_is_small_and_all_ours(client):
     for address in addresses(index):
         assert re.match("/[^/]", address)
         packed = client.get(address, headers={"Accept-Encoding": "gzip"})
-        if address.partition("?")[0].endswith((".js", ".css")):
-            assert gzip.decompress(packed.data) == client.get(address).data
-            assert packed.cache_control.max_age > 86400
+        assert gzip.decompress(packed.data) == client.get(address).data
+        assert packed.cache_control.max_age > 86400
         total += len(packed.data)
     assert 500_000 < total < 1_100_000
 
@@ -186,3 +185,19 @@ def test_the_scripts_come_as_one_file_that_browsers_keep(client):
     assert reply.cache_control.max_age > 10**7
     assert all(path.read_bytes() in reply.data for path in (ASSETS / "scripts").glob("*.js"))
     assert client.get("/joined/templates.js").status_code == 404
+
+
+def test_a_page_is_compressed_only_for_a_browser_that_asks(client):
+    body = callback_body(state={"knots-age": "6"})
+    plain = client.post(CALLBACK, json=body)
+    packed = client.post(CALLBACK, json=body, headers={"Accept-Encoding": "br, gzip"})
+    assert "Content-Encoding" not in plain.headers
+    assert gzip.decompress(packed.data) == plain.data
+    assert "Accept-Encoding" in packed.vary
+
+
+def test_the_remembered_opening_page_is_the_one_that_would_be_made(client):
+    remembered, made = callback_body(), callback_body(state={"v": "2"})
+    for body in (remembered, made):
+        body["inputs"][0]["value"]["serial"] = 41
+    assert client.post(CALLBACK, json=remembered).json == client.post(CALLBACK, json=made).json

@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from apcdash.model.terms import SUBMODELS
+from apcdash.state import fitting
+from apcdash.state.data import dataset
+from apcdash.state.state import State
+
+
+@pytest.mark.parametrize(
+    ("change", "kept"),
+    [
+        ({"knots-cohort": "4"}, {"Age", "Age-drift", "Age-Period"}),
+        ({"knots-period": "4"}, {"Age", "Age-drift", "Age-Cohort"}),
+        ({"knots-age": "4"}, set()),
+        ({"dist": "binomial"}, set()),
+        ({"model": "ls"}, set()),
+        ({"ages": "45,85"}, set()),
+        ({"data": "testis-dk"}, set()),
+    ],
+)
+def test_a_change_keeps_only_the_sub_models_that_it_leaves_alone(change, kept):
+    first = State({"data": "lung-dk", "model": "ns"})
+    before, second = fitting.fitted(first).solutions, first.changed(change)
+    after = fitting.fitted(second)
+    assert {name for name in SUBMODELS if after.solutions[name] is before[name]} == kept
+    fresh = fitting.model_settings(second).fit(dataset(second).table)
+    for name in SUBMODELS:
+        np.testing.assert_allclose(after.fitted_rates(name), fresh.fitted_rates(name), rtol=1e-7)
