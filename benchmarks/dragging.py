@@ -43,16 +43,22 @@ COUNT_FRAMES = """([slider, seconds]) => new Promise(done => {
     })();
 })"""
 
-KNOT_DELAY = """count => new Promise(done => {
-    const input = document.getElementById("knots-cohort");
+# Milliseconds until the new curves have been painted, and until Plotly has redrawn their plot.
+KNOT_DELAY = """count => {
+    const [input, plot] = ["knots-cohort", "effects-plot"].map(id => document.getElementById(id));
     const started = performance.now();
-    const finish = () => done(performance.now() - started);
-    const painted = () => requestAnimationFrame(() => setTimeout(finish));
-    const plot = document.getElementById("effects-plot");
-    plot.addEventListener("apcdash:drawn", painted, { once: true });
+    const painted = done => () =>
+        requestAnimationFrame(() => setTimeout(() => done(performance.now() - started)));
+    const curves = new Promise(done => {
+        const watch = new MutationObserver(() => (watch.disconnect(), seen()));
+        const seen = painted(done);
+        watch.observe(plot, { subtree: true, attributeFilter: ["d"] });
+    });
+    const whole = new Promise(done => plot.addEventListener("apcdash:drawn", painted(done)));
     input.value = count;
     input.dispatchEvent(new Event("input", { bubbles: true }));
-})"""
+    return Promise.all([curves, whole]);
+}"""
 
 
 def main():
@@ -79,7 +85,9 @@ def main():
         for count in [*range(16, 28), *range(14, 2, -1)]:
             delays.append(page.evaluate(KNOT_DELAY, count))
             settle(page)
-        print(f"knot move: median {statistics.median(delays):.0f} ms, slowest {max(delays):.0f} ms")
+        for name, times in zip(("curves", "whole plot"), zip(*delays, strict=True), strict=True):
+            median = statistics.median(times)
+            print(f"knot move, {name}: median {median:.0f} ms, slowest {max(times):.0f} ms")
 
 
 if __name__ == "__main__":

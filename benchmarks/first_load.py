@@ -11,7 +11,13 @@ from tests import chromium
 from tests.servers import running_server
 
 VISITS = 7
-NETWORKS = {"loopback": (0, -1), "50 ms, 20 Mbit/s": (50, 20e6 / 8)}
+
+# Latency, bytes a second, and the milliseconds that the browser gets to finish opening its window.
+NETWORKS = {
+    "loopback": (0, -1, 1000),
+    "loopback, at once": (0, -1, 0),
+    "50 ms, 20 Mbit/s": (50, 20e6 / 8, 1000),
+}
 
 FIRST_PLOT = """window.firstPlot = new Promise(done => document.addEventListener(
     "apcdash:drawn", () => requestAnimationFrame(() => setTimeout(() => done(performance.now())))
@@ -20,7 +26,7 @@ BYTES = """["navigation", "resource"].flatMap(kind => performance.getEntriesByTy
     .reduce((sum, entry) => sum + entry.transferSize, 0)"""
 
 
-def first_visit(browser, url, latency, speed):
+def first_visit(browser, url, latency, speed, pause):
     with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
         page = context.new_page()
         page.add_init_script(FIRST_PLOT)
@@ -28,6 +34,7 @@ def first_visit(browser, url, latency, speed):
         network.send("Network.enable")
         slow = {"latency": latency, "downloadThroughput": speed, "uploadThroughput": speed}
         network.send("Network.emulateNetworkConditions", {"offline": False, **slow})
+        page.wait_for_timeout(pause)
         page.goto(url)
         return page.evaluate("firstPlot") / 1000, page.evaluate(BYTES) / 1e6
 

@@ -120,6 +120,9 @@ window.apcdash ??= {};
     layout.shapes = shapes.filter(({ x1, y1 }) => !dropped.some(({ x, y }) => x === x1 && Math.abs(Math.log10(y1) - y) < 1e-6));
   }
 
+  /** A hidden tab gets no frames. The short pause lets waiting input go first. */
+  const afterPaint = (next) => (document.hidden ? setTimeout(next) : requestAnimationFrame(() => setTimeout(next, 4)));
+
   let waiting = null;
 
   /** The first plot of a reply is drawn at once, and the rest as soon as that one is on screen. */
@@ -128,32 +131,34 @@ window.apcdash ??= {};
     if (waiting) return void waiting.push(draw);
     draw();
     waiting = [];
-    const rest = () => {
+    afterPaint(() => {
       const draws = waiting;
       waiting = null;
       for (const next of draws) next();
-    };
-    // A hidden tab gets no frames.
-    if (document.hidden) setTimeout(rest);
-    else requestAnimationFrame(() => setTimeout(rest));
+    });
   }
 
-  const onShow = new Map(); // For each plot's id, the function that gives it a new figure.
+  const onShow = new Map(); // For each plot's id, the functions that sketch and draw a new figure.
 
   function firstLive(node) {
     if (Array.isArray(node)) return node.map(firstLive).find(Boolean);
     return node?.type === "Plot" ? node.props.live && node.props : node?.props && firstLive(node.props.children);
   }
 
-  /** Draw the curves among a reply's `nodes`, if their plot is on show. Once they are seen, go on. */
+  /** Show the curves among a reply's `nodes`, if their plot is on show. Once they are seen, go on. */
   apcdash.curvesFirst = (nodes, goOn) => {
     const props = firstLive(nodes);
-    if (!onShow.has(props?.id)) return goOn();
-    try {
-      inTurn(() => onShow.get(props.id)?.(props));
-    } finally {
-      inTurn(goOn);
-    }
+    const plot = onShow.get(props?.id);
+    if (!plot) return goOn();
+    const exactly = () => {
+      try {
+        inTurn(() => plot.draw(props));
+      } finally {
+        inTurn(goOn);
+      }
+    };
+    if (plot.sketch(props)) afterPaint(exactly);
+    else exactly();
   };
 
   apcdash.Plot = function Plot({ id, figure, title, height, click, live }) {
@@ -165,14 +170,15 @@ window.apcdash ??= {};
     const dragging = state.use(() => state.dragging);
     memory.click = click;
 
+    const held = (layout) => (state.dragging && memory.live && memory.drawn ? withAxesOf(memory.drawn.layout, layout) : layout);
+
     function draw() {
       const plot = element.current;
       if (!plot) return;
       const size = { width: plot.clientWidth, height: plot.clientHeight };
       if (!size.width || !size.height) return;
       const { figure: wanted, drawn } = memory;
-      const hold = state.dragging && memory.live && drawn;
-      const layout = hold ? withAxesOf(drawn.layout, wanted.layout) : wanted.layout;
+      const layout = held(wanted.layout);
       const signature = JSON.stringify([wanted.data, layout, size, apcdash.look()]);
       if (signature !== memory.signature) {
         Object.assign(memory, { signature, drawn: { data: wanted.data, layout } });
@@ -218,9 +224,13 @@ window.apcdash ??= {};
     }, [figure, live, look]);
 
     React.useEffect(() => {
-      const early = ({ figure, live }) => {
-        Object.assign(memory, { figure, live });
-        draw();
+      const early = {
+        sketch: ({ figure }) =>
+          memory.drawn && apcdash.sketch(element.current, memory.drawn, { ...figure, layout: held(figure.layout) }),
+        draw({ figure, live }) {
+          Object.assign(memory, { figure, live });
+          draw();
+        },
       };
       onShow.set(id, early);
       return () => onShow.get(id) === early && onShow.delete(id);

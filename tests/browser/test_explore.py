@@ -197,3 +197,21 @@ def test_a_plot_gives_its_numbers_and_its_picture(page):
         with page.expect_download() as download:
             page.get_by_role("button", name=f"{kind}: Age, cohort and period effects").click()
         assert download.value.path().read_bytes().startswith(start)
+
+
+def test_a_new_fit_is_sketched_where_plotly_then_draws_it(page):
+    visit(page)
+    before, sketched, drawn = page.evaluate("""() => new Promise(done => {
+        const plot = document.getElementById("effects-plot");
+        const heights = () => [...plot.querySelectorAll(".js-line")].slice(-1).flatMap(path =>
+            [0.1, 0.5, 0.9].map(share => path.getPointAtLength(share * path.getTotalLength()).y));
+        const seen = [heights()];
+        const watch = new MutationObserver(() => (watch.disconnect(), seen.push(heights())));
+        watch.observe(plot, { subtree: true, attributeFilter: ["d"] });
+        plot.addEventListener("apcdash:drawn", () => done([...seen, heights()]));
+        const input = document.getElementById("knots-cohort");
+        input.value = 4;
+        input.dispatchEvent(new Event("input", { bubbles: true }));
+    })""")
+    assert sketched == pytest.approx(drawn, abs=0.1)
+    assert sketched != pytest.approx(before, abs=1)

@@ -22,14 +22,14 @@ _UNUSED = re.compile(r'<script src="[^"]*/dash/(dcc/|dash_table/|deps/polyfill).
 # Each of these folders of assets is served as one file, since a request costs more than its bytes.
 JOINED = {"scripts": "js", "styles": "css", "vendor": "js"}
 
-# Chromium then compiles the whole of a script as it arrives, beside the page's own thread.
+# Chromium then compiles the whole of Plotly as it arrives, beside the page's own thread.
 _COMPILE_AT_ONCE = b"//# allFunctionsCalledOnLoad"
 
 
 @cache
 def _joined(folder: str) -> bytes:
     parts = [path.read_bytes() for path in sorted((ASSETS / folder).glob(f"*.{JOINED[folder]}"))]
-    return b"\n".join([_COMPILE_AT_ONCE] * (JOINED[folder] == "js") + parts)
+    return b"\n".join([_COMPILE_AT_ONCE] * (folder == "vendor") + parts)
 
 
 def joined_address(prefix: str, folder: str) -> str:
