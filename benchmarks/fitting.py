@@ -19,7 +19,7 @@ import apcdash
 from benchmarks.peers import run_in_r
 
 KNOTS, REF_COHORT = 15, 1940
-OUR_RUNS, EPI_RUNS = 61, 3
+TURNS, OUR_RUNS, EPI_RUNS = 5, 61, {"ns": 5, "factor": 1}
 REPARAMETRIZE_TARGET = 0.002
 
 
@@ -38,6 +38,19 @@ def median_time(task: partial[tuple[object, ...]]) -> float:
     return statistics.median(timeit.repeat(task, number=1, repeat=OUR_RUNS))
 
 
+def in_turns(frame: pd.DataFrame, model: str) -> tuple[float, float, float]:
+    """Our time, Epi's and its deviance. Taking turns evens out the machine's changes of speed."""
+    turns = [
+        (
+            median_time(partial(analyse, frame, model)),
+            *run_in_r("fitting.R", frame, model, KNOTS, REF_COHORT, EPI_RUNS[model]),
+        )
+        for _ in range(TURNS)
+    ]
+    ours, theirs, deviance = map(statistics.median, zip(*turns, strict=True))
+    return ours, theirs, deviance
+
+
 def main() -> int:
     if not shutil.which("Rscript"):
         sys.exit("This benchmark needs R with the Epi package (on Debian: r-cran-epi).")
@@ -51,9 +64,8 @@ def main() -> int:
         ("factors", testis, "factor", 400),
         ("factors, empty cohorts removed", trimmed, "factor", None),
     ):
-        ours = median_time(partial(analyse, frame, model))
+        ours, theirs, their_deviance = in_turns(frame, model)
         deviance = apcdash.fit(frame, model, KNOTS).deviance
-        theirs, their_deviance = run_in_r("fitting.R", frame, model, KNOTS, REF_COHORT, EPI_RUNS)
         passed &= theirs / ours >= (target or 0)
         epi_converges = model != "factor" or frame is trimmed
         passed &= not epi_converges or math.isclose(deviance, their_deviance, rel_tol=1e-6)

@@ -67,7 +67,12 @@ class Basis:
 
     def _without_idle_knots(self) -> "Basis":
         """Drop inner knots that add nothing at the table's levels. The model stays the same."""
-        basis = self
+        basis, knots, levels = self, self.knots, self.levels
+        if (
+            self.model == "ns"
+            and (knots[1:] - knots[:-1]).min() >= (levels[1:] - levels[:-1]).max()
+        ):
+            return self  # Each knot has a level of its own.
         for position in range(len(self.knots) - 2, 0, -1):
             if basis.rank == basis.width:
                 break

@@ -59,8 +59,10 @@ class Design:
 
     def apply(self, coefficients: Floats) -> Floats:
         """X b."""
-        first, *rest = [b.rows.dot(coefficients[part])[b.index] for b, part in self._parts]
-        return sum(rest, first)
+        total, *rest = [b.rows.dot(coefficients[part]).take(b.index) for b, part in self._parts]
+        for part in rest:
+            total += part
+        return total
 
     def transpose_apply(self, per_cell: Floats) -> Floats:
         """X' v."""

@@ -18,6 +18,7 @@ _LADDER = (
     ("Age-Period", "cohort, given period"),
     ("Age-drift", "period, given drift"),
 )
+_NAMES = [pd.Series(names).array for names in zip(*_LADDER, strict=True)]
 
 
 class DevianceRow(NamedTuple):
@@ -72,8 +73,9 @@ def tests_frame(rows: Sequence[DevianceRow]) -> pd.DataFrame:
 
 
 def ladder_frame(rows: Sequence[DevianceRow]) -> pd.DataFrame:
-    """The rows as a table. Stating the types is several times faster than converting afterwards."""
-    model, df, deviance, aic, test, test_df, test_deviance, p_value = zip(*rows, strict=True)
+    """The ladder's first rows as a table. Stating the types is several times faster."""
+    _, df, deviance, aic, _, test_df, test_deviance, p_value = zip(*rows, strict=True)
+    model, test = (names[: len(rows)].copy() for names in _NAMES)
     columns = (
         model,
         np.array(df),
