@@ -51,3 +51,8 @@ def paired_points(age: ArrayLike, period: ArrayLike) -> tuple[Floats, Floats]:
 def clipped(values: NDArray[Any], low: float, high: float) -> NDArray[Any]:
     """As np.clip, which takes three times as long on a short array."""
     return np.minimum(np.maximum(values, low), high)
+
+
+def evenly(count: int, most: int) -> Integers:
+    """At most `most` of the positions below `count`, evenly spread, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)

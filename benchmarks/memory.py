@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from apcdash.features.registry import NAMES
 from apcdash.lexis.examples import catalogue
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.web.downloads import exports
 from apcdash.web.serving import THREADS
 from tests.servers import running_server
@@ -19,9 +19,12 @@ from tests.visitors import Guest, cells, csv
 REQUESTS, ROUND = 10_000, 500
 
 CHOICES = {
-    **{param.key: list(param.options) for param in (fitting.MODEL, fitting.PARM, fitting.DIST)},
+    **{
+        param.key: list(param.options)
+        for param in (fitting.MODEL, parametrizing.PARM, fitting.DIST)
+    },
     **{f"knots-{scale}": range(2, 25) for scale in ("age", "period", "cohort")},
-    "weights": list(fitting.WEIGHTS.options),
+    "weights": list(parametrizing.WEIGHTS.options),
     "added-drift": range(-4, 5),
     "fan": [1],
     "ages": ["30,60", "40,80"],

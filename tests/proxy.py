@@ -1,9 +1,10 @@
 """A reverse proxy on loopback that publishes a server under one path, and nothing else."""
 
 import http.client
-import threading
 from contextlib import closing, contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
+
+from tests.servers import serving
 
 _OWN_HEADERS = ("connection", "content-length", "transfer-encoding")
 
@@ -33,9 +34,5 @@ def running_proxy(port, prefix, *, strip):
 
         do_GET = do_POST = do_DELETE = forward
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as proxy:
-        threading.Thread(target=proxy.serve_forever, daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{proxy.server_port}"
-        finally:
-            proxy.shutdown()
+    with serving(Handler) as url:
+        yield url

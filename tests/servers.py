@@ -93,10 +93,17 @@ def serving_html(body):
             self.end_headers()
             self.wfile.write(f"<!DOCTYPE html><title>A course</title>{body}".encode())
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as site:
+    with serving(Handler) as url:
+        yield f"{url}/"
+
+
+@contextmanager
+def serving(handler):
+    """The base URL of a small server in this process."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as site:
         threading.Thread(target=site.serve_forever, daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{site.server_port}/"
+            yield f"http://127.0.0.1:{site.server_port}"
         finally:
             site.shutdown()
 

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import orjson
@@ -12,6 +12,11 @@ from apcdash.lexis.table import COLUMNS, Table
 from apcdash.reading.results import WHOLE_MEAN
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def long_frame(parts: Mapping[str, pd.DataFrame], heading: str) -> pd.DataFrame:
+    """The parts one below the other, with their names in a first column."""
+    return pd.concat(parts, names=[heading, "row"]).reset_index(heading).reset_index(drop=True)
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from apcdash.export.document import Section
+from apcdash.export.encoding import long_frame
 from apcdash.export.printed import PrintedFigure
 from apcdash.features.declaration import Analysis, Outcome
 from apcdash.features.shared import equal_drifts
@@ -66,8 +67,7 @@ class Grouped(Generic[R]):
     def frame(self, part: str) -> pd.DataFrame:
         """One of the analysis's tables, with a first column for any groups."""
         frames = {g: self.analysis.tables[part][1](result) for g, result in self.results.items()}
-        joined = pd.concat(frames, names=["group", "row"]).reset_index("group", drop="" in frames)
-        return joined.reset_index(drop=True)
+        return frames[""].reset_index(drop=True) if "" in frames else long_frame(frames, "group")
 
 
 def with_overlay(

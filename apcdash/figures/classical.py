@@ -11,7 +11,7 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers
 from apcdash.figures.curve_labels import Named, direct_labels, margin_for
-from apcdash.figures.labels import AXIS_TITLES, display_scale, rate_title
+from apcdash.figures.labels import AXIS_TITLES, rate_title
 from apcdash.figures.palette import faded, ordered
 from apcdash.figures.parts import (
     Decades,
@@ -25,6 +25,7 @@ from apcdash.figures.parts import (
 )
 from apcdash.figures.pooling import Pooled
 from apcdash.lexis.levels import Scale
+from apcdash.lexis.table import display_scale
 
 # With more cells than this, dots would hide the lines.
 _MOST_DOTS = 700

@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from apcdash.arrays import Floats
+from apcdash.arrays import Floats, evenly
 from apcdash.figures.curve_names import text_trace
 from apcdash.figures.frame import AXES, NAMED_AT, Frame
 from apcdash.figures.labels import rate_title, ratio_title, tilt_text
 from apcdash.figures.palette import MUTED, SCALE_COLOURS, ordered
-from apcdash.figures.parts import Figure, PlotPart, banded, line, points
+from apcdash.figures.parts import Figure, PlotPart, banded, line, near_curve, points
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.model.bases import PLAIN_SPLINES
 from apcdash.model.effects import Effects
 from apcdash.model.fitted import FittedModels
 from apcdash.model.fitting import Fit
@@ -40,7 +41,7 @@ def grid_for(fit: FittedModels) -> dict[Scale, Floats]:
             knots = basis.knots[(basis.knots > x[0]) & (basis.knots < x[-1])]
             between = np.linspace(x[0], x[-1], _SMOOTH) if len(x) < _SMOOTH else x[:0]
             if len(x) > _MOST_POINTS:
-                x = x[np.linspace(0, len(x) - 1, _MOST_POINTS).round().astype(int)]
+                x = x[evenly(len(x), _MOST_POINTS)]
             x = np.unique(np.concatenate([x, knots, between]))
         grid[scale] = x
     return grid
@@ -87,8 +88,7 @@ def effects_figure(
     for trace in behind:
         (rates if trace["yaxis"] == "y" else ratios).append(np.asarray(trace["y"]))
     if frame is None:
-        # A band may leave the frame where it is very wide.
-        near = {s: t.clip(t[0].min() / 2, t[0].max() * 2) for s, t in triples.items()}
+        near = {s: near_curve(t) for s, t in triples.items()}
         more_rates, more_ratios = _by_axis([near])
         frame = Frame.around([fit.cells], rates + more_rates, ratios + more_ratios)
     elif not (frame.holds(rates, ratios) or (steady and _only_tails_out(frame, effects))):
@@ -103,7 +103,7 @@ def effects_figure(
         traces,
         rate_title(fit.table, effects.scale, fit.dist),
         ratio_title(fit.dist),
-        [_knot_ticks(fit, s) for s in SCALES if fit.model not in ("factor", "smooth", "fp")],
+        [_knot_ticks(fit, s) for s in SCALES if fit.model in PLAIN_SPLINES],
     )
 
 

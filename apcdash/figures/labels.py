@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 
 from apcdash.lexis.levels import Scale
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, display_scale
 from apcdash.model.intervals import Interval
 
 AXIS_TITLES: dict[Scale, str] = {"age": "Age", "period": "Period", "cohort": "Year of birth"}
@@ -84,11 +84,6 @@ def p_text(p_value: float | None, *, named: bool = False) -> str:
     if p_value < 0.001:
         return f"{'p ' * named}< 0.001"
     return f"{'p = ' * named}{p_value:.3f}"
-
-
-def display_scale(table: Table) -> float:
-    """What rates are multiplied by for display. Standardized ratios stay as they are."""
-    return 1.0 if table.measure == "ratio" else 1e5
 
 
 def rate_title(

@@ -9,13 +9,13 @@ from scipy.special import logit
 
 from apcdash.arrays import Floats, Integers
 from apcdash.figures.classical import decades_for
-from apcdash.figures.labels import display_scale, figure_text, number_text, rate_title, year_text
+from apcdash.figures.labels import figure_text, number_text, rate_title, year_text
 from apcdash.figures.palette import GRID, INK, MUTED, ORDERED, PAPER, SCALE_COLOURS, ordered
 from apcdash.figures.parts import Figure, PlotPart, axis, figure, label, line, log_axis, round_step
 from apcdash.figures.pooling import Pooled, distinct_cells
 from apcdash.lexis.levels import SCALES
 from apcdash.lexis.shapes import Bounds
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, display_scale
 from apcdash.model.fitting import Fit
 from apcdash.model.likelihoods import LIKELIHOODS
 from apcdash.model.terms import FULL

@@ -93,6 +93,11 @@ def decades_of(*values: Floats, margin: float = 0.05) -> Decades:
     return float(logs.min()) - pad, float(logs.max()) + pad
 
 
+def near_curve(triple: Floats, factor: float = 2) -> Floats:
+    """What an axis must hold of a curve and its limits: a very wide band may leave the plot."""
+    return triple.clip(triple[0].min() / factor, triple[0].max() * factor)
+
+
 def line(x: Floats, y: Floats, name: str, colour: str, **options: Any) -> PlotPart:
     """A curve. `width` and `dash` style it; other options go on the trace. NaN leaves a gap."""
     style = {

@@ -10,14 +10,13 @@ from apcdash.errors import SettingError
 from apcdash.figures.labels import year_text
 from apcdash.lazy import cached_property
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.shapes import Bounds
 from apcdash.lexis.table import Table
 
 # More curves than this in one plot cannot be told apart, and more cells make a browser slow.
 READABLE_CURVES = 22
 MOST_CELLS = 6000
-
-_SLACK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +130,7 @@ def distinct_cells(table: Table, most: int) -> Pooled:
 
 def class_text(start: float, end: float) -> str:
     """A class as registries write it: ages 40 up to 45 are 40–44, and years are 1943–47."""
-    if max(abs(start - round(start)), abs(end - round(end))) > _SLACK:
+    if max(abs(start - round(start)), abs(end - round(end))) > SLACK:
         return f"{year_text(start)}–{year_text(end)}"
     first, last = round(start), round(end) - 1
     if first == last:
@@ -171,7 +170,7 @@ def _readable(table: Table) -> Pooled:
 def _wider(width: float) -> list[float]:
     """Multiples of a class width: the customary ones if there are any."""
     customary = [w for w in (1, 5, 10, 20, 50, 100) if abs(w / width - round(w / width)) < 0.01]
-    customary = [w for w in customary if w > width - _SLACK]
+    customary = [w for w in customary if w > width - SLACK]
     return [*customary] if customary and customary[0] <= 10 else [width * 2**k for k in range(6)]
 
 
@@ -198,7 +197,7 @@ def _merged_classes(bounds: Bounds, scale: Scale, width: float) -> Floats:
     if width / usual % 1 > 0.01 and width > usual:
         # Between two multiples, the classes would come out wide and narrow by turns.
         width = math.ceil(width / usual) * usual
-    narrow = np.diff(classes)[:, 0] < width + _SLACK
+    narrow = np.diff(classes)[:, 0] < width + SLACK
     if not width or not narrow.any():
         return classes
     start, end = classes[narrow].T
@@ -214,11 +213,11 @@ def _merged_classes(bounds: Bounds, scale: Scale, width: float) -> Floats:
 def _grid_of(table: Table) -> tuple[Scale, Scale]:
     """The two scales that the table was made on: the third's classes are as wide as both."""
     age, period, cohort = (_usual_width(table.bounds, scale) for scale in SCALES)
-    if cohort > max(age, period) - _SLACK:
+    if cohort > max(age, period) - SLACK:
         return "age", "period"
     return ("age", "cohort") if period >= age else ("period", "cohort")
 
 
 def _usual_width(bounds: Bounds, scale: Scale) -> float:
     widths = np.diff(bounds.on(scale))[:, 0]
-    return max(float(np.quantile(widths, 0.5, method="higher")), _SLACK)
+    return max(float(np.quantile(widths, 0.5, method="higher")), SLACK)

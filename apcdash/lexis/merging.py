@@ -1,5 +1,7 @@
 """Which cells lie in a window, and which wider class each cell joins. No cell is ever split."""
 
+from typing import Any
+
 import numpy as np
 
 from apcdash.arrays import Floats, Mask, finite_number
@@ -21,13 +23,12 @@ def cuts_between(classes: Floats) -> Floats:
     return edges[started == ended]
 
 
-def checked_window(ends: object, name: str) -> Window | None:
+def checked_window(ends: Any, name: str) -> Window | None:
     """A caller's window. An end that is None or infinite sets no limit."""
     if ends is None:
         return None
-    if not isinstance(ends, tuple | list | np.ndarray) or np.array(ends, dtype=object).shape != (
-        2,
-    ):
+    listed = isinstance(ends, tuple | list | np.ndarray)
+    if not listed or np.array(ends, dtype=object).shape != (2,):
         raise SettingError(f"The window of {name} needs a start and an end, not {ends!r}.")
     start, end = (
         limit if given is None or given == limit else finite_number(given, f"An end of the {name}")

@@ -1,5 +1,7 @@
 """Sentences on what a window or a regrouping did to a table."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from apcdash.arrays import Floats, Mask
@@ -17,6 +19,14 @@ def span_text(start: float, end: float) -> str:
     if start % 1 or end % 1:
         return f"{start:g} to {end:g}"
     return f"{start:g}" if end - start == 1 else f"{start:g}–{end - 1:g}"
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    """Such as "a, b and c", or "a, b and 5 more"."""
+    words = list(items)
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def window_note(bounds: Bounds, open_cells: Mask, cases: Floats, kept: Mask) -> str:

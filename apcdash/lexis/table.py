@@ -273,3 +273,8 @@ def as_table(data: Table | pd.DataFrame) -> Table:
     dropped = len(keep) - int(keep.sum())
     notes = (f"Left out {dropped} row(s) with neither cases nor risk time.",) if dropped else ()
     return Table(A=A[keep], P=P[keep], D=D[keep], Y=Y[keep], notes=notes)
+
+
+def display_scale(table: Table) -> float:
+    """What rates are multiplied by for display. Standardized ratios stay as they are."""
+    return 1.0 if table.measure == "ratio" else 1e5

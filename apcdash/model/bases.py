@@ -29,6 +29,9 @@ MODELS: dict[str, str] = {
     "fp": "fractional polynomials",
 }
 
+# Those with a few knots, which shape the curves and so are worth showing.
+PLAIN_SPLINES = ("ns", "bs", "ls")
+
 CONSTANT, LINE, BENDS = 0, 1, 2
 
 

@@ -22,6 +22,13 @@ from apcdash.model.weights import Weights, trend_line
 MAX_ADDED_DRIFT = 1.0
 
 
+def check_added_drift(drift: float) -> None:
+    if abs(finite_number(drift, "The added drift")) > MAX_ADDED_DRIFT:
+        raise SettingError(
+            f"An added drift of {drift:g} is too large: it is a fraction, so 2% a year is 0.02."
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Effects:
     """Rates by age, and rate ratios by period and cohort, that multiply to the fitted rates.
@@ -113,10 +120,7 @@ class Effects:
         >>> effects.with_added_drift(0.02).largest_difference() < 1e-9
         True
         """
-        if abs(finite_number(drift, "The added drift")) > MAX_ADDED_DRIFT:
-            raise SettingError(
-                f"An added drift of {drift:g} is too large: it is a fraction, so 2% a year is 0.02."
-            )
+        check_added_drift(drift)
         return replace(self, added_drift=self.added_drift + drift)
 
     def fitted_rates(self) -> Floats:

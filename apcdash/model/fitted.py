@@ -13,7 +13,7 @@ from apcdash.arrays import Floats, Mask, paired_points
 from apcdash.errors import SettingError
 from apcdash.lazy import cached_property
 from apcdash.lexis.table import Table
-from apcdash.model.bases import powers_of
+from apcdash.model.bases import PLAIN_SPLINES, powers_of
 from apcdash.model.deviance import DevianceRow, ladder, ladder_frame, tests_frame
 from apcdash.model.excess import Excess
 from apcdash.model.intervals import limits, limits_frame
@@ -295,7 +295,7 @@ class FittedModels:
 
     def _recalled(self, submodel: str) -> Maximum:
         """A change of knots leaves the sub-models that do not bend on that scale as they were."""
-        if self.recall is None or self.model not in ("ns", "bs", "ls"):
+        if self.recall is None or self.model not in PLAIN_SPLINES:
             return self._smaller(submodel)
         bent = [scale for scale, part in SUBMODELS[submodel].items() if part != STRAIGHT]
         key = submodel, self.model, self.dist, *(self.bases[s].knots.tobytes() for s in bent)

@@ -6,10 +6,9 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers
 from apcdash.lexis.levels import Levels, Scale
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.regroup import clean_cuts
 from apcdash.lexis.table import Table
-
-SLACK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)

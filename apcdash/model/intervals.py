@@ -20,7 +20,9 @@ class Interval(NamedTuple):
     upper: float
 
 
-_COLUMNS = pd.Index(["x", *Interval._fields])
+# The columns of a table that hold an interval.
+LIMITS = list(Interval._fields)
+_COLUMNS = pd.Index(["x", *LIMITS])
 
 
 def normal_quantile(alpha: float) -> float:

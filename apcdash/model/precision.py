@@ -25,15 +25,13 @@ def check_precision(table: Table, terms: Terms) -> tuple[str, ...]:
     def place(scale: Scale, limit: float) -> str:
         return f"{scale} {listed(terms.bases[scale].levels[decades[scale] > limit], most=5)}"
 
-    def remedy(*scales: Scale) -> str:
-        others = {"factor": "splines", "smooth": "wider classes"}
-        fewer = others.get(terms.bases[worst].model, f"fewer {' and '.join(scales)} knots")
-        return f"Use {fewer}, or leave out the ages or years with few cases."
-
     if decades[worst].max() > REFUSED_DECADES:
+        others = {"factor": "splines", "smooth": "wider classes"}
+        fewer = others.get(terms.bases[worst].model, f"fewer {worst} knots")
         raise ModelError(
             f"The data do not determine the curve at {place(worst, REFUSED_DECADES)}: its "
-            f"confidence limits there are in effect zero and infinity. {remedy(worst)}"
+            f"confidence limits there are in effect zero and infinity. Use {fewer}, or leave out "
+            "the ages or years with few cases."
         )
     vague = [scale for scale in SCALES if decades[scale].max() > NOTED_DECADES]
     if not vague:
@@ -41,7 +39,7 @@ def check_precision(table: Table, terms: Terms) -> tuple[str, ...]:
     places = "; ".join(place(scale, NOTED_DECADES) for scale in vague)
     return (
         f"The data say little about {places}: the 95% limits there are more than "
-        f"{10**NOTED_DECADES} times above and below the estimate. {remedy(*vague)}",
+        f"{10**NOTED_DECADES} times above and below the estimate.",
     )
 
 

@@ -1,6 +1,6 @@
 """The running account of a reading: what was guessed, assumed and left out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from apcdash.arrays import Integers
 from apcdash.errors import HOW_TO_REGROUP
 from apcdash.lexis.levels import SCALES
+from apcdash.lexis.notes import listed
 from apcdash.reading.options import CHOICES, KEYWORDS, MEANINGS, Options
 from apcdash.reading.results import (
     Class,
@@ -135,14 +136,6 @@ def _choices(key: str, choices: Mapping[str, str] | None) -> tuple[PossibleAnswe
 
 def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
-
-
-def listed(items: Iterable[str], most: int = 8) -> str:
-    """Such as "a, b and c", or "a, b and 5 more"."""
-    words = list(items)
-    if len(words) > most:
-        words = [*words[:most], f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:

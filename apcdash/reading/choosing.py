@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from apcdash.errors import DataError
-from apcdash.reading.account import Account, listed, question, quoted
+from apcdash.lexis.notes import listed
+from apcdash.reading.account import Account, question, quoted
 from apcdash.reading.columns.stage import holds
 from apcdash.reading.options import FileOptions
 from apcdash.reading.results import Side

@@ -260,7 +260,7 @@ def _check_fields(options: "Options | FileOptions") -> None:
             object.__setattr__(options, name, texts)
         elif name in ("file", "population", "any_group"):
             if not isinstance(value, bool if name == "any_group" else FileOptions):
-                raise SettingError(f"{value!r} is no value for the option {name}.")
+                raise SettingError(f"{value!r} is not a value for the option {name}.")
         else:
             object.__setattr__(options, name, text := _text(name, value))
             if name in CHOICES and text not in CHOICES[name]:

@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from apcdash.errors import DataError
+from apcdash.lexis.notes import listed
 from apcdash.lexis.table import Table
-from apcdash.reading.account import Account, listed, quoted
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.choosing import choose_member
 from apcdash.reading.columns.records import Records
 from apcdash.reading.columns.stage import as_records

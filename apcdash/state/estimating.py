@@ -11,7 +11,7 @@ from apcdash.model.estimable.layout import Layout
 from apcdash.model.estimable.references import reach
 from apcdash.model.estimable.result import Estimable, from_layout
 from apcdash.model.settings import ModelSettings
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.flags import Flag, number
@@ -99,10 +99,15 @@ def wants_factors(state: State) -> bool:
 @once_per_state
 def untilted(state: State) -> Estimable:
     wanted = {scale: state[setting] for scale, setting in REFERENCES.items()}
-    scaled = state[fitting.OVERDISPERSION]
+    scaled = state[parametrizing.OVERDISPERSION]
     layout = fitted(state).layout
     return from_layout(
-        layout, state[ESTIMATOR], wanted, state[fitting.ALPHA], state[fitting.RATE_SCALE], scaled
+        layout,
+        state[ESTIMATOR],
+        wanted,
+        state[parametrizing.ALPHA],
+        state[parametrizing.RATE_SCALE],
+        scaled,
     )
 
 

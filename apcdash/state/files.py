@@ -54,7 +54,7 @@ _HELP = {
     "period_from": "the window starts with this year",
     "period_to": "the window ends where this year starts",
     "births": "a file of years and births, to split the population into single years of age",
-    "most_lost": "per cent of the cases that may be lost unasked; 10 if left out",
+    "most_lost": "per cent of the cases that may be lost without a question; 10 if left out",
 }
 
 

@@ -23,10 +23,7 @@ class Flag:
     def for_argparse(self, default: object) -> dict[str, Any]:
         """A flag that is given lands under its own name, and one that is not is absent."""
         help = self.help
-        if not any(default is unset for unset in (None, False)) and default not in (
-            (),
-            (None, None),
-        ):
+        if default is not False and default not in (None, "", (), (None, None)):
             shown = ",".join(map(str, default)) if isinstance(default, tuple) else default
             help += f" (default: {shown})"
         options = {"dest": self.name, "default": argparse.SUPPRESS, "help": help.replace("%", "%%")}

@@ -30,6 +30,7 @@ from apcdash.web.hosting.static import (
 )
 from apcdash.web.respond import respond
 from apcdash.web.uploads import routes
+from apcdash.web.uploads.sweeping import BEFORE_FORK
 
 # Plotly comes last, so that the first page is asked for while it is being compiled.
 _INDEX = """<!DOCTYPE html>
@@ -97,6 +98,7 @@ def warm_up(app: Dash) -> None:
     Dash also sets itself up during its first request, and a second one does not wait for that.
     """
     client = app.server.test_client()
+    client.environ_base[BEFORE_FORK] = "1"
     for address in re.findall(r'(?:src|href)="([^"]+)"', client.get("/").text):
         client.get(address, headers={"Accept-Encoding": "gzip"}).close()
     to_json_plotly(_answer({"page": LANDING}))

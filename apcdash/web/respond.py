@@ -10,7 +10,7 @@ from apcdash.features.registry import LANDING, features
 from apcdash.features.shared import html
 from apcdash.features.shared.verdicts import verdict_note
 from apcdash.features.shared.widgets import Node, button, note
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.alternatives import LEE_CARTER, REFERENCE_KEY
 from apcdash.state.data import TABULATION
 from apcdash.state.state import LINK_VERSION, Problem, State
@@ -19,7 +19,7 @@ from apcdash.web.header import header, heading, introduction
 from apcdash.web.hosting.faults import UNEXPECTED, log_fault
 from apcdash.web.uploads.keeping import visitor_state
 
-_DEFAULTS = dict.fromkeys((*fitting.KEYS, LEE_CARTER.key, REFERENCE_KEY))
+_DEFAULTS = dict.fromkeys((*parametrizing.KEYS, LEE_CARTER.key, REFERENCE_KEY))
 
 
 @dataclass(frozen=True)

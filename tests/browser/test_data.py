@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driving import settle, visit
 from tests.browser.test_accessibility import serious_findings
+from tests.reading.test_births import BIRTHS, cases, in_classes, january, read
 from tests.servers import running_server
 from tests.visitors import cells, csv, grouped
 
@@ -163,3 +164,27 @@ def test_the_page_outlives_its_worker_and_its_server(new_page, allowed_console_e
     with running_server("--workers", "1", env=env, port=server.port):
         expect_totals(page, table[table.A > 50])
         expect(page.locator("#model-card")).to_contain_text("APC parametrization")
+
+
+def test_births_split_the_population_into_single_years(page):
+    deaths = cases(range(20, 40), range(1970, 1980))
+    counts = in_classes(january(range(20, 40), range(1970, 1981)))
+    visit(page, "/data")
+    named = counts.rename(columns={"population": "population 1 January"})
+    choose(page, csv(named), "people.csv", "Choose a population file")
+    choose(page, csv(deaths))
+    expect(page.locator("#totals")).to_contain_text("Cells40")
+
+    def give(text):
+        page.locator("#reading").get_by_label("A year and its number of births").fill(text)
+        page.locator("#reading").get_by_role("button", name="Use these births").click()
+
+    page.get_by_text("Add yearly births").click()
+    give("1950,many")
+    expect(page.locator("#upload-problem")).to_contain_text("The births, line 1")
+    give("\n".join(f"{year}\t{count}" for year, count in BIRTHS.items()))
+    expect(page.locator("#totals")).to_contain_text("Cells200")
+    expect_totals(page, read(deaths, counts, births=BIRTHS))
+    expect(page.locator("#main")).to_contain_text("in proportion to the births")
+    page.get_by_role("button", name="Undo my corrections").click()
+    expect(page.locator("#totals")).to_contain_text("Cells40")

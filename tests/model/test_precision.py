@@ -28,7 +28,7 @@ def test_very_wide_limits_are_given_with_a_note():
     assert 100 < corner.upper / corner.estimate < 1e100
     (note,) = fit.notes
     assert "cohort 1885" in note
-    assert "fewer cohort knots" in note
+    assert note.endswith("more than 100 times above and below the estimate.")
 
 
 def test_limits_that_are_in_effect_infinite_are_refused():

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from apcdash import __version__
 from apcdash.features.formats import outputs
 from apcdash.features.registry import exported
-from apcdash.state import cache, fitting
+from apcdash.state import cache, parametrizing
 from apcdash.state.state import State
 from apcdash.web import downloads
 from apcdash.web.application import create_app
@@ -46,7 +46,7 @@ def test_a_file_has_the_settings_of_the_page(client):
     name += f"_v{__version__}.json"
     assert response.headers["Content-Disposition"] == f'attachment; filename="{name}"'
     got = json.loads(response.data)
-    assert_allclose(got["age"]["upper"], fitting.effects(State(values)).age.upper)
+    assert_allclose(got["age"]["upper"], parametrizing.effects(State(values)).age.upper)
     assert got["provenance"]["window"] == {"ages": [50, 80], "years": [1943, 1998]}
 
 

@@ -9,7 +9,7 @@ from apcdash.figures.effects import effects_figure
 from apcdash.figures.labels import drift_text, figure_text, year_text
 from apcdash.figures.lexis import lexis_cells, lexis_rates
 from apcdash.lexis.table import Table
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.state import State
@@ -46,13 +46,19 @@ def previews(state: State) -> Node:
 
 def _facts(table: Table) -> dict[str, str]:
     denominator = "Expected cases" if table.measure == "ratio" else "Person-years"
-    spans = {"Ages": table.bounds.age, "Years": table.bounds.period}
+    ages, years = (
+        f"{year_text(ends.min())} up to {year_text(ends.max())}"
+        for ends in (table.bounds.age, table.bounds.period)
+    )
+    from_age = f"{year_text(table.bounds.age.min())} and over"
     return {
         "Cases": figure_text(table.D.sum(), 1),
         denominator: figure_text(table.Y.sum(), 1),
         "Triangles" if table.bounds.triangles().all() else "Cells": f"{len(table):,}",
         "Without a case": f"{(table.D == 0).sum():,}",
-    } | {name: f"{year_text(b.min())} up to {year_text(b.max())}" for name, b in spans.items()}
+        "Ages": from_age if table.open_cells.any() else ages,
+        "Years": years,
+    }
 
 
 def _model_card(state: State) -> Node:
@@ -62,11 +68,11 @@ def _model_card(state: State) -> Node:
     ]
     onward = html.Div(ways, className="buttons")
     try:
-        effects = fitting.effects(state)
+        effects = parametrizing.effects(state)
         figure = effects_figure(effects)
     except ApcError as error:
-        reset = button("Reset the settings", dict.fromkeys(fitting.KEYS))
-        changed = any(key in state.values for key in fitting.KEYS)
+        reset = button("Reset the settings", dict.fromkeys(parametrizing.KEYS))
+        changed = any(key in state.values for key in parametrizing.KEYS)
         why = note(html.Span(str(error)), reset if changed else None, kind="warning")
         return card("No model fits yet", why, id="model-card")
     drift = [term("Drift"), f" {drift_text(effects.drift)}. "] if effects.drift else []

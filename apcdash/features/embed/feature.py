@@ -9,7 +9,7 @@ from apcdash.features.lessons.visit import LESSON_KEY
 from apcdash.features.shared import fit_controls, html
 from apcdash.features.shared.source import source_line
 from apcdash.features.shared.widgets import Node, card, small, widget
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.state import State
 
 
@@ -21,7 +21,7 @@ def _main(state: State) -> list[Node]:
             "Uploaded data cannot be embedded: they stay with the browser that sent them. Embed "
             "an example or simulated data instead."
         )
-    ends = [state.changed(each) for each in reachable(state, [fitting.ADDED_DRIFT.key], {})]
+    ends = [state.changed(each) for each in reachable(state, [parametrizing.ADDED_DRIFT.key], {})]
     frame = Scene(state, ends[0], ends[1:], opened=True).frame()
     sweep = [fit_controls.drift_slider(state), fit_controls.play_button(state)]
     plots = [

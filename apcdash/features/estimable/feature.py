@@ -8,7 +8,7 @@ from apcdash.features.estimable import document, page, results, settings, tables
 from apcdash.features.overlay import with_overlay
 from apcdash.features.shared.descriptions import model_phrases
 from apcdash.model.estimable.estimators import ESTIMATORS
-from apcdash.state import estimating, fitting
+from apcdash.state import estimating, fitting, parametrizing
 
 
 def _estimator(found: results.EstimableResult) -> list[str]:
@@ -28,7 +28,7 @@ _SINGLE = Analysis(
         "reporting": [
             *estimating.REFERENCES.values(),
             *settings.CONTRASTS.values(),
-            *fitting.LIMIT_SETTINGS,
+            *parametrizing.LIMIT_SETTINGS,
         ],
     },
     compute=results.compute,

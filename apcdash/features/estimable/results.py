@@ -8,7 +8,7 @@ from apcdash.model.estimable.contrast import SlopeContrast, halves
 from apcdash.model.estimable.estimators import splines_note
 from apcdash.model.estimable.result import Estimable
 from apcdash.model.settings import ModelSettings
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.estimating import fitted, untilted, wants_factors
 from apcdash.state.params import Numbers
 from apcdash.state.state import Problem, State, once_per_state
@@ -37,7 +37,7 @@ def compute(state: State) -> EstimableResult:
             for param in (each for each in ranges(state) if each.key in state.values):
                 state.problems[param.key] = Problem(str(error))
     why = (splines_note(found.fault),) if found.fault and wants_factors(state) else ()
-    scaled = state[fitting.OVERDISPERSION]
+    scaled = state[parametrizing.OVERDISPERSION]
     return EstimableResult(functions, contrasts, found.settings, scaled, why + functions.remarks)
 
 
@@ -53,7 +53,7 @@ def ranges(state: State) -> tuple[Numbers, Numbers]:
 @once_per_state
 def tilted(state: State) -> Estimable:
     """What the page shows: every result, computed from the curves with the added drift."""
-    drift = state[fitting.TILT]
+    drift = state[parametrizing.TILT]
     return untilted(state).with_added_drift(drift) if drift else untilted(state)
 
 

@@ -6,7 +6,7 @@ from apcdash.features.shared.regrouping import regrouping_changes, suggested
 from apcdash.features.shared.widgets import Node, small, term, widget
 from apcdash.lexis.levels import SCALES
 from apcdash.model.fitting import Fit
-from apcdash.state import estimating, fitting
+from apcdash.state import estimating, fitting, parametrizing
 from apcdash.state.state import State
 
 _ESTIMATORS = (
@@ -92,14 +92,14 @@ def report_controls(state: State, placeholders: dict[str, str]) -> Node:
         always = control(
             state,
             "Checkbox",
-            fitting.OVERDISPERSION,
+            parametrizing.OVERDISPERSION,
             label="Overdispersion",
             explain="overdispersion",
             value=True,
             disabled="Least squares always allows for overdispersion.",
             quiet=True,
         )
-        limits = row(field(state, fitting.LEVEL, label="Limits, %"), always)
+        limits = row(field(state, parametrizing.LEVEL, label="Limits, %"), always)
     return group(
         "Reporting",
         "leaves the fit alone",

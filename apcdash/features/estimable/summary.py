@@ -12,7 +12,7 @@ from apcdash.features.shared.tilting import tilting_plot
 from apcdash.features.shared.widgets import Node, card, small, table, term
 from apcdash.figures.labels import interval_cells, number_text
 from apcdash.figures.parts import Figure
-from apcdash.state import estimating, fitting
+from apcdash.state import estimating, fitting, parametrizing
 from apcdash.state.state import State
 
 _MEANINGS = {
@@ -28,14 +28,14 @@ _MEANINGS = {
 
 
 def limits_heading(state: State) -> str:
-    return f"{state[fitting.LEVEL]:g}% limits"
+    return f"{state[parametrizing.LEVEL]:g}% limits"
 
 
 def tilted_card(state: State) -> Node:
     def draw(each: State) -> Figure:
         return tilted_figure(results.tilted(each))
 
-    moved = bool(state[fitting.ADDED_DRIFT])
+    moved = bool(state[parametrizing.ADDED_DRIFT])
     return card(
         "What the added drift moves",
         tilting_plot(state, "estimable-tilted", draw, "Age, cohort and period effects", height=262),
@@ -59,7 +59,7 @@ def steady_card(state: State) -> Node:
         cells = interval_cells((now.estimate, now.lower, now.upper), ",.4f")
         rows.append([f"Change of {now.scale} slope", *cells])
     said: list[Node]
-    if state[fitting.ADDED_DRIFT]:
+    if state[parametrizing.ADDED_DRIFT]:
         size = html.B(number_text(change, ".0e") if change else "0")
         said = [
             "Every result is computed afresh from the tilted curves. Largest change: ",

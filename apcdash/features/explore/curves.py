@@ -13,7 +13,7 @@ from apcdash.figures.effects import cell_marks
 from apcdash.figures.frame import Frame
 from apcdash.figures.labels import year_text
 from apcdash.lexis.levels import SCALES
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.params import Number
 from apcdash.state.state import State, once_per_state
 
@@ -29,7 +29,7 @@ def effects_card(state: State) -> Node:
 
 
 def invariance_card(state: State) -> Node:
-    effects, picked = fitting.effects(state), _picked(state)
+    effects, picked = parametrizing.effects(state), _picked(state)
     cells, sequential = effects.fit.cells, effects.scheme.sequential
     age, period = _cell_params(state)
     pickers = [
@@ -58,14 +58,14 @@ def invariance_card(state: State) -> Node:
 def ringed_effects_plot(state: State, frame: Frame | None = None) -> Node:
     """The three curves, with a ring on each at the picked cell."""
     watched = np.concatenate([[_picked(state)], *_lines(state)])
-    marks = cell_marks(fitting.effects(state), _picked(state))
+    marks = cell_marks(parametrizing.effects(state), _picked(state))
     return effects_plot(state, extra=marks, pinned=pinned(state), watched=watched, frame=frame)
 
 
 def invariance_plot(state: State) -> Node:
     return plot(
         "invariance-plot",
-        invariance_figure(fitting.effects(state), _picked(state)),
+        invariance_figure(parametrizing.effects(state), _picked(state)),
         "Fitted rates by age, one line a cohort",
         height=170,
         click=[state.key(param) for param in _cell_params(state)],
@@ -74,7 +74,7 @@ def invariance_plot(state: State) -> Node:
 
 def cell_sum(state: State) -> Node:
     """The three curves at the picked cell, multiplied."""
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     logs = {name: float(values[_picked(state)]) for name, values in effects.log_factors().items()}
     return widget(
         "CellSum",

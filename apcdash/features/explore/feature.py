@@ -11,7 +11,7 @@ from apcdash.features.explore.methods import methods
 from apcdash.features.explore.scripts import python_lines, r_script
 from apcdash.features.formats import SCRIPT
 from apcdash.features.shared.descriptions import model_phrases
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 
 _PER = "give rates per this many person-years (default: 1; in figures and the report, 100000)"
 
@@ -22,12 +22,14 @@ ANALYSIS = Analysis(
     settings={
         "model (changes the fit)": [fitting.MODEL, *fitting.SPLINE_SETTINGS, fitting.DIST],
         "parametrization (leaves the fit alone)": [
-            fitting.PARM,
-            *fitting.DRIFT_SETTINGS,
-            *fitting.REFERENCES.values(),
-            fitting.ALPHA,
-            replace(fitting.RATE_SCALE, flag=replace(fitting.RATE_SCALE.flag, help=_PER)),
-            fitting.OVERDISPERSION,
+            parametrizing.PARM,
+            *parametrizing.DRIFT_SETTINGS,
+            *parametrizing.REFERENCES.values(),
+            parametrizing.ALPHA,
+            replace(
+                parametrizing.RATE_SCALE, flag=replace(parametrizing.RATE_SCALE.flag, help=_PER)
+            ),
+            parametrizing.OVERDISPERSION,
         ],
         "other models": choice.SETTINGS,
     },

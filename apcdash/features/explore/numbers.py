@@ -7,12 +7,12 @@ from apcdash.features.shared.descriptions import tests_text
 from apcdash.features.shared.meaning import meaning_line
 from apcdash.features.shared.widgets import Node, card, plot, small, term, text_table
 from apcdash.figures.labels import drift_text
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.state import State
 
 
 def meaning_card(state: State) -> Node:
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     drift, simple = effects.drift, html.B(drift_text(effects.age_drift), id="age-drift")
     said = ["In the simpler ", term("age-drift model"), " it is ", simple]
     if drift:
@@ -25,8 +25,8 @@ def meaning_card(state: State) -> Node:
         ]
     else:
         said[:3] = ["In the ", term("age-drift model"), " the rates change by "]
-    limits = f". {state[fitting.LEVEL]:g}% limits"
-    if state[fitting.OVERDISPERSION]:
+    limits = f". {state[parametrizing.LEVEL]:g}% limits"
+    if state[parametrizing.OVERDISPERSION]:
         wider = effects.dispersion**0.5
         limits += f", widened by {wider:.2f}" if wider > 1 else ", not widened: no overdispersion"
     return html.Section(
@@ -40,17 +40,20 @@ def meaning_card(state: State) -> Node:
 
 
 def drift_card(state: State) -> Node:
-    current = fitting.log_q(state) if live.q_is_live(state) else None
+    current = parametrizing.log_q(state) if live.q_is_live(state) else None
     figure = drift_figure(
-        fitting.effects(state), fitting.LOG_Q_STOPS, fitting.q_stops(state), current
+        parametrizing.effects(state),
+        parametrizing.LOG_Q_STOPS,
+        parametrizing.q_stops(state),
+        current,
     )
-    motion = None if current is None else {"rest": {state.key(fitting.LOG_Q): current}}
+    motion = None if current is None else {"rest": {state.key(parametrizing.LOG_Q): current}}
     drawn = plot("drift-plot", figure, "Extracted drift against q", height=140, live=motion)
     return card(["The drift under other ", term("weights", "q")], drawn, id="drift-card")
 
 
 def deviance_card(state: State) -> Node:
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     kind = tests_text(effects.dispersion > 1, effects.fit.smoothness)
     return card(
         ["Analysis of ", term("deviance")],

@@ -8,7 +8,7 @@ from apcdash.features.shared.widgets import Node, button
 from apcdash.figures.effects import PIN_DASHES
 from apcdash.figures.labels import number_text, year_text
 from apcdash.model.effects import Effects
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.params import Text
 from apcdash.state.state import Changes, Problem, State, once_per_state
 
@@ -23,18 +23,20 @@ def pinned(state: State) -> dict[str, Effects]:
         if state[param]:
             then = state.changed(_settings(state[param]))
             try:
-                found[dash] = fitting.effects(then)
+                found[dash] = parametrizing.effects(then)
             except ApcError as error:
                 state.problems[param.key] = Problem(f"{param.label} cannot be drawn. {error}")
-            if faults := [each for key, each in then.problems.items() if key in fitting.KEYS]:
+            if faults := [each for key, each in then.problems.items() if key in parametrizing.KEYS]:
                 cause, instead = faults[0]
                 state.problems.setdefault(param.key, Problem(f"{param.label}: {cause}", instead))
     return found
 
 
 def pin_button(state: State) -> Node:
-    now = {key: state.values[key] for key in fitting.KEYS if key in state.values}
-    text = urlencode({param.key: state[param] for param in (fitting.MODEL, fitting.PARM)} | now)
+    now = {key: state.values[key] for key in parametrizing.KEYS if key in state.values}
+    text = urlencode(
+        {param.key: state[param] for param in (fitting.MODEL, parametrizing.PARM)} | now
+    )
     free = next((param.key for param in PINS.values() if not state[param]), None)
     hint = "Keep these curves in the plot, then change any setting to compare."
     return button(
@@ -63,7 +65,7 @@ def pin_list(state: State) -> Node:
 
 def _settings(text: str) -> Changes:
     given = dict(parse_qsl(text))
-    return {key: given.get(key) for key in fitting.KEYS}
+    return {key: given.get(key) for key in parametrizing.KEYS}
 
 
 def _summary(effects: Effects) -> str:

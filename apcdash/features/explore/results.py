@@ -12,7 +12,7 @@ from apcdash.model.fitting import Fit
 from apcdash.model.settings import ModelSettings, ParmSettings
 from apcdash.model.verdict import Verdict
 from apcdash.model.weights import Weights
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.data import dataset
 from apcdash.state.state import State
 
@@ -36,9 +36,9 @@ class Exploration:
 
 
 def compute(state: State) -> Exploration:
-    parm = fitting.parm_settings(state)
+    parm = parametrizing.parm_settings(state)
     if (command := state.command) and not (command.drawn or command.saved):
-        parm = parm if state.flagged(fitting.RATE_SCALE) else replace(parm, scale=1.0)
+        parm = parm if state.flagged(parametrizing.RATE_SCALE) else replace(parm, scale=1.0)
     table, model = dataset(state).table, fitting.model_settings(state)
     return Exploration(table, model, parm, partial(fitting.fitted, state))
 

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from apcdash.export.encoding import long_frame
 from apcdash.features.explore.results import Exploration, finite_weights
 from apcdash.lexis.levels import SCALES
 from apcdash.model.deviance import ladder_frame
@@ -25,8 +26,7 @@ def effects_table(result: Exploration) -> pd.DataFrame:
     effects = result.effects
     curves: dict[str, pd.DataFrame] = {scale: getattr(effects, scale) for scale in SCALES}
     slopes = {name: pd.DataFrame([interval]) for name, interval in drifts(effects).items()}
-    stacked = pd.concat(curves | slopes, names=["effect", "row"])
-    return stacked.reset_index("effect").reset_index(drop=True)
+    return long_frame(curves | slopes, "effect")
 
 
 def fitted_table(result: Exploration) -> pd.DataFrame:

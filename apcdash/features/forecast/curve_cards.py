@@ -14,6 +14,7 @@ from apcdash.figures.labels import tilt_text
 from apcdash.figures.palette import ordered
 from apcdash.figures.parts import Figure
 from apcdash.model.forecasts.projection import CurveForecast
+from apcdash.model.knots import DEGREE
 from apcdash.state import fitting
 from apcdash.state.standard import standard
 from apcdash.state.state import State
@@ -56,7 +57,7 @@ def knots_card(state: State, result: CurveForecast) -> Node:
     steady = _steady(state, result)
     others = curves.by_knots(state, steady.rule.name)
     colours = ordered(len(curves.OTHER_KNOTS) + 1)
-    unit = "knots" if state[fitting.MODEL] in ("ns", "factor") else "parameters"
+    unit = "parameters" if state[fitting.MODEL] in DEGREE else "knots"
     fans = {f"{k} {unit}": (each, colours[at + 1]) for at, (k, each) in enumerate(others.items())}
     fans["In use"] = steady, COLOURS[steady.rule.name]
     present = steady.estimates[0] > 0

@@ -13,13 +13,14 @@ from apcdash.features.forecast.settings import (
     OSMOND,
 )
 from apcdash.lexis.table import Table
+from apcdash.model.bases import PLAIN_SPLINES
 from apcdash.model.fitting import Fit
 from apcdash.model.forecasts.backtest import Backtest, hold_out, refit, score
 from apcdash.model.forecasts.projection import CurveForecast
 from apcdash.model.forecasts.rules import Rule
 from apcdash.model.schemes import CALENDAR
 from apcdash.model.settings import ParmSettings
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.state import State
@@ -29,7 +30,7 @@ OTHER_KNOTS = (3, 5, 8, 12)
 
 
 def parm_settings(state: State) -> ParmSettings:
-    return replace(fitting.parm_settings(state), parm=fitting.joint_parm(state))
+    return replace(parametrizing.parm_settings(state), parm=parametrizing.joint_parm(state))
 
 
 def projected(state: State, fit: Fit, name: str, horizon: float | None = None) -> CurveForecast:
@@ -55,7 +56,7 @@ def by_knots(state: State, name: str) -> dict[int, CurveForecast]:
     results = {}
     for knots in OTHER_KNOTS:
         changes: dict[str, str | None] = {fitting.POSITIONS[s].key: None for s in CALENDAR}
-        if state[fitting.MODEL] == "factor":
+        if state[fitting.MODEL] not in PLAIN_SPLINES:
             changes[fitting.MODEL.key] = "ns"
         most = {s: fitting.most_knots(state, s) for s in CALENDAR}
         changes |= {f"knots-{s}": str(min(knots, most[s])) for s in CALENDAR}

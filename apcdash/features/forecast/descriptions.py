@@ -38,7 +38,7 @@ def methods(found: ForecastResult) -> str:
         return " ".join([projected, result.method, standardized, *covered])
     effects, fit = result.effects, result.effects.fit
     sentences = [
-        model_text(fit.table, fit.bases, fit.dist),
+        model_text(fit.table, fit.bases, fit.dist, fit.smoothness),
         f"{projected} {extension_text(result)} {standardized}",
         limits_text(effects.alpha, effects.dispersion, found.parm.overdispersion),
     ]

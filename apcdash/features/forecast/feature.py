@@ -11,7 +11,7 @@ from apcdash.features.forecast import (
     tables,
 )
 from apcdash.features.overlay import Grouped, with_overlay
-from apcdash.state import fitting, population, standard
+from apcdash.state import fitting, parametrizing, population, standard
 
 _SINGLE = Analysis(
     command="forecast",
@@ -27,17 +27,17 @@ _SINGLE = Analysis(
             population.WHERE,
             settings.HELD,
             settings.HOLDOUT,
-            fitting.ALPHA,
-            fitting.RATE_SCALE,
+            parametrizing.ALPHA,
+            parametrizing.RATE_SCALE,
         ],
         "the rule nordpred": settings.NORDPRED,
         "the rules spline, osmond and flat": [
             *settings.OSMOND,
             settings.DRIFT_LOST,
             *fitting.MODEL_SETTINGS,
-            fitting.JOINT_PARM,
-            *fitting.DRIFT_SETTINGS,
-            fitting.OVERDISPERSION,
+            parametrizing.JOINT_PARM,
+            *parametrizing.DRIFT_SETTINGS,
+            parametrizing.OVERDISPERSION,
         ],
     },
     compute=results.compute,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from apcdash.arrays import evenly
 from apcdash.export.document import TextTable
 from apcdash.export.printed import PrintedFigure
 from apcdash.features.forecast import cards, descriptions, figures, rows
@@ -30,7 +31,7 @@ def standardized(found: Forecasts) -> PrintedFigure:
 def by_age(found: Forecasts) -> PrintedFigure:
     first = next(iter(found.values())).forecast
     names = figures.class_names(first.grid.ages)
-    shown = np.unique(np.linspace(0, len(names) - 1, _PANELS).round().astype(int))
+    shown = evenly(len(names), _PANELS)
     panels = {f"Age {names[at]}": _at_age(found, names[at]) for at in shown}
     return PrintedFigure.lettered(panels, 2, 230, f"The rates at a few ages. {_key(found)}")
 

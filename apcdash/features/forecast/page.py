@@ -18,10 +18,8 @@ from apcdash.state.state import State
 
 
 def sidebar_of(state: State) -> list[Node]:
-    name, groups = (
-        settings.rule_name(state),
-        [overlay_controls(state), controls.rule_controls(state)],
-    )
+    name = settings.rule_name(state)
+    groups = [overlay_controls(state), controls.rule_controls(state)]
     if name == "nordpred":
         groups.append(controls.nordpred_controls(state))
     if name not in TABLE_RULES:

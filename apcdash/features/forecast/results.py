@@ -21,7 +21,7 @@ from apcdash.model.forecasts.result import Forecast
 from apcdash.model.settings import ModelSettings, ParmSettings
 from apcdash.model.standards import Standard
 from apcdash.model.verdict import Verdict
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.population import FILE, future_population
@@ -30,9 +30,9 @@ from apcdash.state.state import AnySetting, State, once_per_state
 
 # The settings that only the curves of a fit answer to.
 _OF_CURVES = (
-    *(settings.DRIFT_LOST, fitting.JOINT_PARM, fitting.OVERDISPERSION),
+    *(settings.DRIFT_LOST, parametrizing.JOINT_PARM, parametrizing.OVERDISPERSION),
     *fitting.MODEL_SETTINGS,
-    *fitting.DRIFT_SETTINGS,
+    *parametrizing.DRIFT_SETTINGS,
 )
 
 
@@ -156,7 +156,7 @@ def _by(state: State, name: str) -> TableForecast | CurveForecast:
         return curves.projected(state, fitting.fitted(state), name)
     data, horizon = dataset(state), state[settings.HORIZON]
     rule = settings.nordpred(state) if name == "nordpred" else name
-    alpha, scale = state[fitting.ALPHA], fitting.rate_scale(state)
+    alpha, scale = state[parametrizing.ALPHA], parametrizing.rate_scale(state)
     return cached(
         ("forecast", data.key, horizon, rule, alpha, scale),
         lambda: from_table(data.table, horizon, rule=rule, alpha=alpha, scale=scale),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from apcdash.arrays import Floats
+from apcdash.arrays import Floats, evenly
 from apcdash.export.document import TextTable
 from apcdash.features.forecast.figures import class_names, unit_text
 from apcdash.features.forecast.results import ForecastResult
@@ -19,8 +19,7 @@ _NAMES = ALL_RULES | {CARRIED: "Last rates carried forward"}
 
 
 def rate_rows(result: Forecast, weights: Floats) -> TextTable:
-    count = len(result.future)
-    shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_COLUMNS)).round().astype(int))
+    shown = evenly(len(result.future), _MOST_COLUMNS)
     standardized = result.scale * result.weighted_sum(weights)
     rows = [["Standardized", "", *map(_interval, standardized.T[shown])]]
     for at, name in enumerate(class_names(result.grid.ages)[:_MOST_ROWS]):

@@ -5,6 +5,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from apcdash.errors import ModelError, SettingError
+from apcdash.export.encoding import long_frame
 from apcdash.features.forecast.results import ForecastResult
 from apcdash.model.forecasts.backtest import Backtest
 from apcdash.model.forecasts.origins import RollingBacktest
@@ -18,7 +19,7 @@ def rates_table(found: ForecastResult) -> pd.DataFrame:
     parts = {"rate": result.rates, "standardized rate": result.standardized(found.standard)}
     if found.cases is not None:
         parts["expected cases"] = found.cases
-    return _stacked(parts, "quantity")
+    return long_frame(parts, "quantity")
 
 
 def change_table(found: ForecastResult) -> pd.DataFrame:
@@ -30,7 +31,7 @@ def change_table(found: ForecastResult) -> pd.DataFrame:
 
 def rules_table(found: ForecastResult) -> pd.DataFrame:
     made = found.rivals[0]
-    return _stacked({name: made[name].standardized(found.standard) for name in made}, "rule")
+    return long_frame({name: made[name].standardized(found.standard) for name in made}, "rule")
 
 
 def backtest_table(found: ForecastResult) -> pd.DataFrame:
@@ -44,12 +45,8 @@ def tested(found: ForecastResult) -> Backtest | RollingBacktest:
 
 
 def record(found: ForecastResult) -> dict[str, object]:
-    result, standard, test, ages = (
-        found.forecast,
-        found.standard,
-        found.backtest,
-        found.forecast.grid.ages,
-    )
+    result, standard, test = found.forecast, found.standard, found.backtest
+    ages = result.grid.ages
     members: dict[str, object] = {
         "settings": {
             **(_curve_settings(result) if isinstance(result, CurveForecast) else _settings(found)),
@@ -84,7 +81,3 @@ def _curve_settings(result: CurveForecast) -> dict[str, object]:
         **{"parm": effects.scheme.name, "weights": effects.weights},
         **{"dispersion": effects.dispersion, "added_drift": effects.added_drift},
     }
-
-
-def _stacked(parts: dict[str, pd.DataFrame], heading: str) -> pd.DataFrame:
-    return pd.concat(parts, names=[heading, "row"]).reset_index(heading).reset_index(drop=True)

@@ -26,7 +26,7 @@ from apcdash.lexis.levels import SCALES
 from apcdash.model.groups.effects import GroupEffects
 from apcdash.model.groups.tables import MOST_GROUPS, common_range
 from apcdash.model.schemes import Calendar
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.state import State
 
 _SHARING = (
@@ -107,7 +107,7 @@ def ratios_card(state: State) -> Node:
         small(reading(effects), " ", html.I(" ".join(effects.comparison.remarks))),
         id="ratios-card",
         aside=small(
-            f"{state[fitting.LEVEL]:g}% limits. What is ",
+            f"{state[parametrizing.LEVEL]:g}% limits. What is ",
             term("identified", meaning=_IDENTIFIED),
             "?",
         ),

@@ -2,7 +2,7 @@
 
 from apcdash.features.declaration import Analysis, Feature
 from apcdash.features.groups import document, page, results, tables
-from apcdash.state import comparing, fitting
+from apcdash.state import comparing, fitting, parametrizing
 
 ANALYSIS = Analysis(
     command="compare",
@@ -12,10 +12,10 @@ ANALYSIS = Analysis(
         "groups": [comparing.BY, results.CHOSEN, results.BASELINE],
         "model (changes the fit)": [results.SHARING, *fitting.MODEL_SETTINGS],
         "parametrization (leaves the fit alone)": [
-            fitting.JOINT_PARM,
-            *fitting.DRIFT_SETTINGS,
+            parametrizing.JOINT_PARM,
+            *parametrizing.DRIFT_SETTINGS,
             *results.REFERENCES.values(),
-            *fitting.LIMIT_SETTINGS,
+            *parametrizing.LIMIT_SETTINGS,
         ],
     },
     data=results.tables,

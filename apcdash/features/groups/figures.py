@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from apcdash.arrays import Floats
+from apcdash.arrays import Floats, evenly
 from apcdash.figures.curve_names import NamePlacer
 from apcdash.figures.frame import AXES, NAMED_AT, Frame
 from apcdash.figures.labels import (
@@ -32,6 +32,7 @@ from apcdash.figures.parts import (
     level_line,
     line,
     log_axis,
+    near_curve,
     round_step,
     with_fixed_margins,
 )
@@ -105,8 +106,7 @@ def ratios_figure(effects: GroupEffects, baseline: str) -> Figure:
                 traces.append(line(x, still[0], f"{title}, no added drift", colour, **style))
         where = {"xref": f"{name} domain", "yref": "y domain", "yanchor": "bottom"}
         notes.append(label(1, 0, ratio_status(effects, scale), size=11, xanchor="right", **where))
-    # A band may leave the plot where it is very wide.
-    shown = [t.clip(t[0].min() / 1.5, t[0].max() * 1.5) for x, t in ratios.values() if len(x)]
+    shown = [near_curve(t, 1.5) for x, t in ratios.values() if len(x)]
     decades = decades_of(*shown, *ghosts, np.array([0.9, 1.1]), margin=0.12)
     title = f"{ratio_title(effects.comparison.dist)} to {short_label(baseline, 14)}"
     ages = effects.comparison.bases["age"].levels
@@ -187,7 +187,7 @@ def _group_names(panel: NamePlacer, curves: Curves, colours: Mapping[str, str]) 
 def _thinned(x: Floats, triple: Floats) -> tuple[Floats, Floats]:
     if len(x) <= 2 * _MOST_POINTS:
         return x, triple
-    some = np.linspace(0, len(x) - 1, _MOST_POINTS).round().astype(int)
+    some = evenly(len(x), _MOST_POINTS)
     return x[some], triple[:, some]
 
 

@@ -13,7 +13,7 @@ from apcdash.model.groups.joint import factor_parameters
 from apcdash.model.groups.tables import MOST_GROUPS, common_range, stacked
 from apcdash.model.schemes import CALENDAR, Calendar
 from apcdash.model.settings import ModelSettings, ParmSettings
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.cache import cached
 from apcdash.state.comparing import ONLY, group_label, group_states, group_strata
 from apcdash.state.data import TABULATION, dataset
@@ -56,7 +56,7 @@ BASELINE: Setting[str | None] = Setting(
     _linked_baseline,
 )
 REFERENCES = {
-    scale: Setting(fitting.reference_flag(scale), None, partial(_linked_reference, scale))
+    scale: Setting(parametrizing.reference_flag(scale), None, partial(_linked_reference, scale))
     for scale in CALENDAR
 }
 
@@ -156,8 +156,10 @@ def effects(state: State) -> GroupEffects:
 
 def _parm(state: State) -> ParmSettings:
     period, cohort = (state[REFERENCES[scale]] for scale in CALENDAR)
-    parm = fitting.joint_parm(state)
-    return replace(fitting.parm_settings(state), parm=parm, ref_cohort=cohort, ref_period=period)
+    parm = parametrizing.joint_parm(state)
+    return replace(
+        parametrizing.parm_settings(state), parm=parm, ref_cohort=cohort, ref_period=period
+    )
 
 
 def _key(state: State) -> tuple[object, ...]:

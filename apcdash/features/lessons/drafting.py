@@ -12,7 +12,7 @@ from apcdash.features.lessons.settings import KEYS, VERSION
 from apcdash.features.lessons.visit import visit
 from apcdash.features.rates import cards as rates
 from apcdash.figures.classical import PLOTS
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.data import DEFAULT, dataset
 from apcdash.state.params import Choice
 from apcdash.state.sources import simulated
@@ -59,7 +59,7 @@ def step_file(state: State) -> Download:
     else:
         shown, (panels, controls) = state, _VIEWS[view]
     if view == "simulate":
-        parm = {fitting.PARM.key: fitting.joint_parm(shown)}
+        parm = {parametrizing.PARM.key: parametrizing.joint_parm(shown)}
         if shown.values.get("data") != simulated.NAME:
             # Until it is touched, that page keeps none of the settings of other data.
             kept = {key: value for key, value in shown.values.items() if key in simulated.KEYS}
@@ -72,7 +72,7 @@ def step_file(state: State) -> Download:
         )
     # A view that cannot be drawn would make a step that cannot.
     dataset(shown)
-    rates.rate_decades(shown) if view == "rates" else fitting.effects(shown)
+    rates.rate_decades(shown) if view == "rates" else parametrizing.effects(shown)
     shown.check()
     settings = {"data": DEFAULT, VERSION: str(shown.version)}
     settings |= {key: shown.values[key] for key in KEYS if key in shown.values}

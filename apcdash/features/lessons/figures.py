@@ -21,6 +21,7 @@ from apcdash.figures.parts import (
     points,
     with_fixed_margins,
 )
+from apcdash.model.bases import PLAIN_SPLINES
 from apcdash.model.effects import Effects
 from apcdash.model.fitting import Fit
 from apcdash.model.intervals import Interval
@@ -71,7 +72,7 @@ def dips_figure(effects: Effects, dips: Sequence[float], reach: float, decades: 
     ]
     knots = "".join(f"M{knot:.3f},0L{knot:.3f},0.035" for knot in basis.knots)
     ticks = {"type": "path", "path": knots, "yref": "paper", "line": {"color": colour, "width": 2}}
-    knotted = basis.model not in ("factor", "smooth", "fp")
+    knotted = basis.model in PLAIN_SPLINES
     drawn = figure(
         traces,
         xaxis=axis(AXIS_TITLES["cohort"], range=[x[0] - 1, x[-1] + 1], tickformat="~g"),

@@ -21,7 +21,7 @@ from apcdash.features.shared import html
 from apcdash.features.shared.controls import folded
 from apcdash.features.shared.source import source_line
 from apcdash.features.shared.widgets import Node, button, note, widget
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.state import State
 
 # What stays when a link leads to other data: the look, an upload, and the way back.
@@ -101,7 +101,7 @@ def _evidence(here: Visit, alone: bool) -> list[Node]:
 
 
 def _readouts(here: Visit) -> Node:
-    now, drift = here.states[NOW], fitting.ADDED_DRIFT
+    now, drift = here.states[NOW], parametrizing.ADDED_DRIFT
 
     def tile(name: str) -> Node:
         quantity = QUANTITIES[name]

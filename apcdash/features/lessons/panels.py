@@ -19,9 +19,10 @@ from apcdash.features.simulate import cards as truth
 from apcdash.figures import lexis
 from apcdash.figures.classical import PLOTS
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.model.bases import PLAIN_SPLINES
 from apcdash.model.fitting import Fit
 from apcdash.model.terms import SUBMODELS
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.data import dataset
 from apcdash.state.sources import simulated
 from apcdash.state.state import State
@@ -96,10 +97,10 @@ def _residuals(scene: Scene) -> Node:
 def _dips(scene: Scene) -> Node:
     state = scene.now
     figure = dips_figure(
-        fitting.effects(state), quantities.dips(state), state[DIP_REACH], scene.dip_decades()
+        parametrizing.effects(state), quantities.dips(state), state[DIP_REACH], scene.dip_decades()
     )
     drawn = plot("dips-plot", figure, "Cohort effects, close up", live=live.moves(state))
-    knotted = state[fitting.MODEL] not in ("factor", "smooth", "fp")
+    knotted = state[fitting.MODEL] in PLAIN_SPLINES
     aside = small("ticks mark the knots") if knotted else None
     return card("The cohort curve, close up", drawn, id="dips", aside=aside)
 
@@ -142,7 +143,10 @@ def _comparison(scene: Scene) -> Node:
 
 def _truth(scene: Scene) -> Node:
     state = scene.now
-    if state.values.get("data") != simulated.NAME or state[fitting.PARM] not in ("ACP", "APC"):
+    if state.values.get("data") != simulated.NAME or state[parametrizing.PARM] not in (
+        "ACP",
+        "APC",
+    ):
         raise SettingError('The truth needs data = "simulated", and ACP or APC.')
     return truth.truth_card(state, scene.frame())
 

@@ -9,7 +9,15 @@ import numpy as np
 from apcdash.errors import SettingError
 from apcdash.features.lessons.settings import DIP_REACH, DIPS, cell_param
 from apcdash.figures.captions import meaning
-from apcdash.figures.labels import drift_text, figure_text, number_text, p_text, percent, year_text
+from apcdash.figures.labels import (
+    df_text,
+    drift_text,
+    figure_text,
+    number_text,
+    p_text,
+    percent,
+    year_text,
+)
 from apcdash.lexis.levels import SCALES, Scale
 from apcdash.model.deviance import DevianceRow
 from apcdash.model.dips import dip
@@ -17,7 +25,7 @@ from apcdash.model.intervals import Interval
 from apcdash.model.recovery import trend
 from apcdash.model.terms import FULL
 from apcdash.model.weights import balance
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.data import dataset
 from apcdash.state.state import State, once_per_state
 
@@ -55,8 +63,8 @@ def drifts(state: State) -> dict[str, Interval]:
     for name, weights in options.items():
         effects = fit.parametrize(
             weights=weights,  # type: ignore[arg-type]
-            alpha=state[fitting.ALPHA],
-            overdispersion=state[fitting.OVERDISPERSION],
+            alpha=state[parametrizing.ALPHA],
+            overdispersion=state[parametrizing.OVERDISPERSION],
         )
         assert effects.drift is not None
         found[name] = effects.drift
@@ -99,30 +107,32 @@ def _place_text(state: State, scale: Scale) -> str:
 
 
 def _effect(state: State, scale: Scale) -> str:
-    return figure_text(fitting.effects(state).curve(scale, np.array([_place(state, scale)]))[0, 0])
+    return figure_text(
+        parametrizing.effects(state).curve(scale, np.array([_place(state, scale)]))[0, 0]
+    )
 
 
 def _observed(state: State) -> str:
     table, row = dataset(state).table, cell(state)
-    return figure_text(fitting.parm_settings(state).scale * table.D[row] / table.Y[row])
+    return figure_text(parametrizing.parm_settings(state).scale * table.D[row] / table.Y[row])
 
 
 def _product(state: State) -> str:
-    return figure_text(fitting.effects(state).fitted_rates()[cell(state)])
+    return figure_text(parametrizing.effects(state).fitted_rates()[cell(state)])
 
 
 def _slope(state: State, scale: Scale) -> str:
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     return f"{_fixed(100 * trend(effects, scale, effects.log_curve), 2)}%"
 
 
 def _slope_sum(state: State) -> str:
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     return f"{_fixed(100 * sum(trend(effects, s, effects.log_curve) for s in SCALES[1:]), 2)}%"
 
 
 def _drift(state: State) -> str:
-    drift = fitting.effects(state).drift
+    drift = parametrizing.effects(state).drift
     return "none (a sequential fit)" if drift is None else drift_text(drift)
 
 
@@ -136,7 +146,7 @@ def _deviance(state: State, model: str) -> str:
 
 def _gain(state: State, test: str) -> str:
     row = ladder_row(state, test)
-    return f"{_fixed(row.test_deviance or 0, 2)} on {row.test_df} df"
+    return f"{_fixed(row.test_deviance or 0, 2)} on {df_text(row.test_df or 0)} df"
 
 
 def _p_value(state: State, test: str) -> str:
@@ -144,13 +154,13 @@ def _p_value(state: State, test: str) -> str:
 
 
 def _dip(state: State, which: int) -> str:
-    ratio = dip(fitting.effects(state), "cohort", dips(state)[which], state[DIP_REACH])
+    ratio = dip(parametrizing.effects(state), "cohort", dips(state)[which], state[DIP_REACH])
     depth, most, least = (_fixed(-percent(each), 1) for each in ratio)
     return f"{depth}% ({least} to {most})"
 
 
 def _range(state: State, scale: Scale) -> str:
-    ratios = np.exp(fitting.effects(state).log_curve(scale))
+    ratios = np.exp(parametrizing.effects(state).log_curve(scale))
     return f"{figure_text(ratios.min())} to {figure_text(ratios.max())}"
 
 
@@ -192,7 +202,8 @@ def _curves() -> dict[str, LessonQuantity]:
         "cohort_ratio": LessonQuantity("Cohort ratio", partial(_effect, scale="cohort")),
         "fitted_rate": LessonQuantity("Fitted rate", _product),
         "largest_difference": LessonQuantity(
-            "Largest change in a rate", lambda s: f"{fitting.effects(s).largest_difference():.0e}"
+            "Largest change in a rate",
+            lambda s: f"{parametrizing.effects(s).largest_difference():.0e}",
         ),
         "slope_sum": LessonQuantity("Period + cohort, a year", _slope_sum),
         "period_range": LessonQuantity("Period ratios", partial(_range, scale="period")),
@@ -201,7 +212,9 @@ def _curves() -> dict[str, LessonQuantity]:
         "age_drift": LessonQuantity("Age-drift model", lambda s: drift_text(drifts(s)["model"])),
         "first_dip": LessonQuantity("Depth of the first dip", partial(_dip, which=0)),
         "last_dip": LessonQuantity("Depth of the last dip", partial(_dip, which=-1)),
-        "meaning": LessonQuantity("Parametrization", lambda state: meaning(fitting.effects(state))),
+        "meaning": LessonQuantity(
+            "Parametrization", lambda state: meaning(parametrizing.effects(state))
+        ),
     }
     for scale in SCALES:
         label, tilts = f"{scale.capitalize()} slope, a year", 1 if scale == "period" else -1

@@ -16,10 +16,10 @@ from apcdash.features.rates.cards import rate_decades
 from apcdash.features.shared.live import reference_stops
 from apcdash.figures.effects import estimates, grid_for
 from apcdash.figures.frame import Frame
-from apcdash.figures.parts import Decades, decades_of
+from apcdash.figures.parts import Decades, decades_of, near_curve
 from apcdash.lexis.levels import SCALES
 from apcdash.model.schemes import CALENDAR
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.state import State
 
 T = TypeVar("T")
@@ -58,10 +58,12 @@ class Scene:
         ends = np.add.outer(years, [-reach, 0, reach]).ravel()
 
         def band(state: State) -> Floats:
-            effects = fitting.effects(state)
+            effects = parametrizing.effects(state)
             return effects.curve("cohort", around_dips(effects, years, reach))
 
-        chords = self.each(lambda state: np.exp(fitting.effects(state).log_curve("cohort", ends)))
+        chords = self.each(
+            lambda state: np.exp(parametrizing.effects(state).log_curve("cohort", ends))
+        )
         return decades_of(*chords, *self._at_start(band), np.array([0.7, 1.5]))
 
     def _at_start(self, read: Callable[[State], T]) -> list[T]:
@@ -74,7 +76,7 @@ def reachable(
     start: State, controls: Iterable[str], options: Mapping[str, list[str]]
 ) -> Iterator[Settings]:
     """The ends of the sliders that move the curves, and each entry of the narrowed menus."""
-    drift = fitting.ADDED_DRIFT
+    drift = parametrizing.ADDED_DRIFT
     stops: dict[str, Iterable[object]] = dict(options)
     for name in controls:
         if name in (drift.key, "play"):
@@ -87,7 +89,7 @@ def reachable(
 
 def _curves(state: State) -> list[Floats]:
     """The age curve, and then those on the axis of ratios."""
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     drawn = estimates(effects, grid_for(effects.fit))
     found = [drawn[scale] for scale in SCALES]
     if effects.scheme.apart:
@@ -96,6 +98,4 @@ def _curves(state: State) -> list[Floats]:
 
 
 def _limits(state: State) -> list[Floats]:
-    """A band may leave the frame where it is very wide."""
-    triples = (fitting.effects(state).curve(scale) for scale in SCALES)
-    return [each.clip(each[0].min() / 2, each[0].max() * 2) for each in triples]
+    return [near_curve(parametrizing.effects(state).curve(scale)) for scale in SCALES]

@@ -12,7 +12,7 @@ from apcdash.features.shared.effects_plot import FAN, TIGHT
 from apcdash.features.shared.widgets import Node
 from apcdash.lexis.levels import SCALES, Scale
 from apcdash.model.schemes import CALENDAR
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.data import AGE_WIDTH, PERIOD_WIDTH, TABULATION
 from apcdash.state.params import Choice, Count, Number, Numbers
 from apcdash.state.sources import relaid, simulated
@@ -39,7 +39,7 @@ _SHARED = (
 )
 KEYS = (
     *("data", "cell-age", "cell-period"),
-    *(*fitting.KEYS, *simulated.KEYS, *OWN_KEYS),
+    *(*parametrizing.KEYS, *simulated.KEYS, *OWN_KEYS),
     *(param.key for param in _SHARED),
 )
 
@@ -73,7 +73,7 @@ def _slider(param: Number | Count, **options: object) -> Callable[[State], Node]
 MENUS: dict[str, Choice] = {
     param.key: param
     for param in (
-        *(fitting.MODEL, fitting.PARM, fitting.WEIGHTS),
+        *(fitting.MODEL, parametrizing.PARM, parametrizing.WEIGHTS),
         *(rates.WIDTH, rates.OVERLAY, rates.LEXIS_MODEL, relaid.CODING),
     )
 }
@@ -96,7 +96,9 @@ CONTROLS: dict[str, Callable[[State], Node]] = {
     "added-drift": fit_controls.drift_slider,
     "play": fit_controls.play_button,
     "fan": partial(checkbox, param=FAN),
-    "overdispersion": partial(checkbox, param=fitting.OVERDISPERSION, explain="overdispersion"),
+    "overdispersion": partial(
+        checkbox, param=parametrizing.OVERDISPERSION, explain="overdispersion"
+    ),
     "display-width": partial(select, param=rates.WIDTH),
     "overlay": partial(select, param=rates.OVERLAY),
     "lexis-model": partial(select, param=rates.LEXIS_MODEL),

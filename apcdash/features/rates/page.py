@@ -6,7 +6,7 @@ from apcdash.features.shared import controls, fit_controls
 from apcdash.features.shared.source import source_line
 from apcdash.features.shared.verdicts import verdict_note
 from apcdash.features.shared.widgets import Node, small
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.params import Switch
 from apcdash.state.state import State
 
@@ -42,6 +42,6 @@ def _verdict(state: State) -> Node:
     if state[cards.LEXIS] == "rates" and state[cards.OVERLAY] == "none":
         return None
     try:
-        return verdict_note(state, fitting.effects(state).verdict)
+        return verdict_note(state, parametrizing.effects(state).verdict)
     except ApcError:
         return None

@@ -13,9 +13,9 @@ from apcdash.features.report.cells import estimate_text, groups_across
 from apcdash.features.report.chapter import Chapter, figure, findings, frames, notes, verdicts
 from apcdash.features.report.references import MOLLER
 from apcdash.figures.labels import figure_text, interval_cells, level_text
+from apcdash.model.intervals import LIMITS
 from apcdash.state.state import State
 
-_LIMITS = ["estimate", "lower", "upper"]
 _COUNT_LIMITS = ["estimate", "count_lower", "count_upper"]
 # The table's rows are about this many years apart.
 _STEP = 5
@@ -48,7 +48,7 @@ def chapter(state: State) -> Chapter:
 
 def _finding(found: ForecastResult) -> str:
     result = found.forecast
-    triple = result.standardized(found.standard)[_LIMITS].to_numpy()[-1]
+    triple = result.standardized(found.standard)[LIMITS].to_numpy()[-1]
     limits = ""
     if has_limits(result):
         limits = f" ({level_text(result.alpha)} limits {interval_cells(triple)[1]})"
@@ -62,7 +62,7 @@ def _cells(found: ForecastResult, frame: pd.DataFrame) -> dict[str, str]:
     """The first period, and then every five years back from the last."""
     future, counted = found.forecast.future, "Y" in frame
     names = dict(zip(future.point, class_names(future), strict=True))
-    columns: Sequence[str] = _COUNT_LIMITS if _COUNT_LIMITS[1] in frame else _LIMITS
+    columns: Sequence[str] = _COUNT_LIMITS if _COUNT_LIMITS[1] in frame else LIMITS
     rows = frame[["period", *columns]].to_numpy().tolist()
     step = math.ceil(_STEP / future.step - 1e-6)
     return {

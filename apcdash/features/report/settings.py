@@ -10,7 +10,7 @@ from typing import Any
 
 from apcdash.features.forecast import settings as forecast
 from apcdash.features.trends import settings as trends
-from apcdash.state import estimating, fitting, standard
+from apcdash.state import estimating, fitting, parametrizing, standard
 from apcdash.state.comparing import BY, ONLY, OVERLAY, compared
 from apcdash.state.data import AGE_WIDTH, NO_CORNERS, PERIOD_WIDTH, WIDTHS
 from apcdash.state.flags import Flag, words
@@ -51,7 +51,7 @@ CHOSEN: Setting[tuple[str, ...]] = Setting(
 )
 
 FLAGS: Mapping[str, list[AnySetting]] = {
-    "report": [BY, ONLY, CHOSEN, WIDTH, fitting.ALPHA],
+    "report": [BY, ONLY, CHOSEN, WIDTH, parametrizing.ALPHA],
     "trend": [
         standard.STANDARD,
         standard.OWN_STANDARD,
@@ -64,7 +64,7 @@ FLAGS: Mapping[str, list[AnySetting]] = {
         replace(fitting.MODEL, flag=fitting.SMOOTH_FIRST.flag, default=""),
         estimating.ESTIMATOR,
         *estimating.REFERENCES.values(),
-        fitting.PARM,
+        parametrizing.PARM,
     ],
     "forecast": [forecast.HORIZON, forecast.RULE, forecast.HELD],
 }
@@ -89,7 +89,7 @@ _LINKS: dict[str, Callable[[Any], Changes]] = {
         (CHOSEN, lambda names: {s.key: str(int(name in names)) for name, s in PARTS.items()}),
         (NO_CORNERS, _to(NO_CORNERS.key)),
         (WIDTHS, lambda both: {AGE_WIDTH.key: str(both[0]), PERIOD_WIDTH.key: str(both[1])}),
-        (fitting.ALPHA, lambda alpha: {fitting.LEVEL.key: f"{100 * (1 - alpha):.10g}"}),
+        (parametrizing.ALPHA, lambda alpha: {parametrizing.LEVEL.key: f"{100 * (1 - alpha):.10g}"}),
         (
             standard.OWN_STANDARD,
             lambda own: {standard.STANDARD.key: "own", standard.OWN_WEIGHTS.key: _text(own)},

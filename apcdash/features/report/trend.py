@@ -8,8 +8,9 @@ from apcdash.features.report.chapter import Chapter, figure, findings, frames, n
 from apcdash.features.trends import descriptions
 from apcdash.features.trends.feature import ANALYSIS
 from apcdash.features.trends.results import joined
-from apcdash.features.trends.tables import LIMITS, changes_frame
+from apcdash.features.trends.tables import changes_frame
 from apcdash.figures.labels import rate_title
+from apcdash.model.intervals import LIMITS
 from apcdash.model.observed.trend import Trend
 from apcdash.state.state import State
 

@@ -5,23 +5,25 @@ from apcdash.features.shared.controls import control, field, folded, group, row
 from apcdash.features.shared.widgets import Node, term
 from apcdash.figures.labels import figure_text
 from apcdash.model.groups.effects import PARMS
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.state import State
 
 
 def carrier_controls(state: State, *references: Node) -> Node:
     """Explore's controls in Explore's order, with those that matter less here folded away."""
-    options = [(parm, fitting.PARM.options[parm]) for parm in PARMS]
+    options = [(parm, parametrizing.PARM.options[parm]) for parm in PARMS]
     where = control(
         state,
         "Select",
-        fitting.PARM,
-        value=fitting.joint_parm(state),
+        parametrizing.PARM,
+        value=parametrizing.joint_parm(state),
         options=options,
         explain="drift",
     )
-    weights = None if fitting.scheme(state).sequential else state[fitting.WEIGHTS]
-    points = [field(state, fitting.equal_points(state, scale)) for scale in ("period", "cohort")]
+    weights = None if parametrizing.scheme(state).sequential else state[parametrizing.WEIGHTS]
+    points = [
+        field(state, parametrizing.equal_points(state, scale)) for scale in ("period", "cohort")
+    ]
     fixing = [
         where,
         *references,
@@ -30,7 +32,7 @@ def carrier_controls(state: State, *references: Node) -> Node:
         fit_controls.q_slider(state, live=False) if weights == "q" else None,
         fit_controls.limits_controls(state),
     ]
-    changed = state.has(fitting.PARM, fitting.WEIGHTS, fitting.LOG_Q)
+    changed = state.has(parametrizing.PARM, parametrizing.WEIGHTS, parametrizing.LOG_Q)
     return group(
         term("Tilt and shift", "parametrization"),
         "leaves the fit alone",

@@ -10,7 +10,7 @@ from apcdash.figures.labels import denominator_text, figure_text, level_text, nu
 from apcdash.figures.pooling import pooled
 from apcdash.lexis.levels import SCALES, Scale
 from apcdash.lexis.table import Table
-from apcdash.model.bases import MODELS, Basis, powers_of
+from apcdash.model.bases import MODELS, PLAIN_SPLINES, Basis, powers_of
 from apcdash.model.knots import DEGREE, LETTERS
 from apcdash.model.settings import ModelSettings, ParmSettings
 from apcdash.model.smoothing import Smoothness
@@ -146,7 +146,7 @@ def tests_text(scaled: bool, smoothness: Smoothness | None) -> str:
 def knots_table(bases: Mapping[Scale, Basis]) -> TextTable | None:
     rows = [[s.capitalize(), ", ".join(map(year_text, bases[s].knots.tolist()))] for s in SCALES]
     # The smooth model's many knots say little, and its scripts and JSON hold them.
-    splines = bases["age"].model not in ("factor", "smooth", "fp")
+    splines = bases["age"].model in PLAIN_SPLINES
     return TextTable("Positions of the knots", ["Scale", "Knots"], rows, 2) if splines else None
 
 

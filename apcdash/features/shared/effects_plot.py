@@ -10,11 +10,11 @@ from apcdash.features.shared import live
 from apcdash.features.shared.widgets import Node, plot
 from apcdash.figures.effects import effects_figure, grid_for, roomy_frame
 from apcdash.figures.frame import Frame
-from apcdash.figures.labels import display_scale
 from apcdash.figures.parts import PlotPart
+from apcdash.lexis.table import display_scale
 from apcdash.model.effects import Effects
 from apcdash.model.schemes import CALENDAR
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.params import Switch
@@ -38,7 +38,7 @@ def effects_plot(
 
     A `frame` takes the place of the data set's own.
     """
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     cells, grid = effects.fit.cells, grid_for(effects.fit)
     motion = live.moves(state)
     if watched is not None:
@@ -46,7 +46,9 @@ def effects_plot(
             grid[scale] = np.union1d(grid[scale], levels.values[levels.index[watched]])
         motion["cells"] = live.watched_cells(state, grid, watched)
     frame = None if state[TIGHT] else frame or _steady_frame(state)
-    moved = state.has(fitting.ADDED_DRIFT, *(fitting.reference(state, s) for s in CALENDAR))
+    moved = state.has(
+        parametrizing.ADDED_DRIFT, *(parametrizing.reference(state, s) for s in CALENDAR)
+    )
     steady = moved and not (state[FAN] or pinned)
     figure = effects_figure(
         effects, frame=frame, grid=grid, fan=state[FAN], steady=steady, pinned=pinned, extra=extra
@@ -57,12 +59,12 @@ def effects_plot(
 
 def _steady_frame(state: State) -> Frame:
     """Axes that no slider changes: they come from a fit with the data set's opening knots."""
-    data, parm, dist = dataset(state), state[fitting.PARM], state[fitting.DIST]
-    reference = fitting.reference(state, "cohort").default
+    data, parm, dist = dataset(state), state[parametrizing.PARM], state[fitting.DIST]
+    reference = parametrizing.reference(state, "cohort").default
     scale = display_scale(data.table)
 
     def from_opening_fit() -> Frame | None:
-        opening = state.changed(dict.fromkeys(fitting.KEYS) | {fitting.DIST.key: dist})
+        opening = state.changed(dict.fromkeys(parametrizing.KEYS) | {fitting.DIST.key: dist})
         try:
             return roomy_frame(fitting.fitted(opening), parm, scale, reference)
         except ApcError:

@@ -9,7 +9,7 @@ from apcdash.figures.labels import interval_text, level_text, p_text
 from apcdash.model.estimable.equality import EQUALITIES, DriftEquality, equal_drifts
 from apcdash.model.estimable.result import Estimable
 from apcdash.model.groups.tables import naming
-from apcdash.state import estimating, fitting
+from apcdash.state import estimating, parametrizing
 from apcdash.state.comparing import overlaid
 from apcdash.state.state import State, once_per_state
 
@@ -47,7 +47,7 @@ def equality_tables(state: State) -> list[TextTable]:
     ]
     models = (model_phrases(estimating.fitted(each).settings) for each in overlaid(state).values())
     used = "; ".join(dict.fromkeys(map(", ".join, models)))
-    limits = f"Net drift, % a year ({level_text(state[fitting.ALPHA])} limits)"
+    limits = f"Net drift, % a year ({level_text(state[parametrizing.ALPHA])} limits)"
     note = f"From an age-period-cohort model for each group ({used})."
     return [
         TextTable("Net drift in each group", ["Group", limits], drifts, note=note),

@@ -25,7 +25,7 @@ from apcdash.model.fitted import FittedModels
 from apcdash.model.groups.fitted import JointModels
 from apcdash.model.schemes import CALENDAR, Calendar
 from apcdash.model.weights import balance
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.data import NO_CORNERS, dataset
 from apcdash.state.state import State
 
@@ -66,17 +66,21 @@ def model_controls(state: State, fitted: Fitter = fitting.fitted) -> Node:
 
 def parametrization_controls(state: State, *beside_play: Node) -> Node:
     """For a page whose effects plot moves in the browser."""
-    points = state[fitting.WEIGHTS] == "points" and not fitting.scheme(state).sequential
+    points = state[parametrizing.WEIGHTS] == "points" and not parametrizing.scheme(state).sequential
     rarer = [
         parm_select(state),
         weights_select(state),
-        row(*(field(state, fitting.equal_points(state, s)) for s in CALENDAR)) if points else None,
+        row(*(field(state, parametrizing.equal_points(state, s)) for s in CALENDAR))
+        if points
+        else None,
         limits_controls(state),
     ]
-    given = state.has(fitting.PARM, fitting.WEIGHTS, fitting.LEVEL, fitting.OVERDISPERSION)
+    given = state.has(
+        parametrizing.PARM, parametrizing.WEIGHTS, parametrizing.LEVEL, parametrizing.OVERDISPERSION
+    )
     return group(
         term("Tilt and shift", "parametrization"),
-        "changes the fit" if fitting.scheme(state).sequential else "leaves the fit alone",
+        "changes the fit" if parametrizing.scheme(state).sequential else "leaves the fit alone",
         drift_slider(state),
         row(play_button(state), *beside_play),
         *(reference_slider(state, scale) for scale in CALENDAR[::-1]),
@@ -92,9 +96,9 @@ def parametrization_controls(state: State, *beside_play: Node) -> Node:
 
 
 def limits_controls(state: State) -> Node:
-    level = field(state, fitting.LEVEL, label="Limits, %")
+    level = field(state, parametrizing.LEVEL, label="Limits, %")
     scaled = checkbox(
-        state, fitting.OVERDISPERSION, label="Overdispersion", explain="overdispersion"
+        state, parametrizing.OVERDISPERSION, label="Overdispersion", explain="overdispersion"
     )
     return row(level, scaled)
 
@@ -104,7 +108,7 @@ def basis_select(state: State) -> Node:
 
 
 def parm_select(state: State) -> Node:
-    return select(state, fitting.PARM, explain="drift")
+    return select(state, parametrizing.PARM, explain="drift")
 
 
 def knot_slider(state: State, scale: Scale, fitted: Fitter = fitting.fitted) -> Node:
@@ -158,7 +162,7 @@ def spread_checkbox(state: State) -> Node:
 
 
 def reference_slider(state: State, scale: Calendar) -> Node:
-    param, scheme = fitting.reference(state, scale), fitting.scheme(state)
+    param, scheme = parametrizing.reference(state, scale), parametrizing.scheme(state)
     first, last, step = reference_stops(state, scale)
     table, value = dataset(state).table, state[param]
     levels = table.levels[scale]
@@ -179,16 +183,18 @@ def reference_slider(state: State, scale: Calendar) -> Node:
 
 
 def weights_select(state: State) -> Node:
-    return select(state, fitting.WEIGHTS, explain="weights", disabled=_no_drift(state), quiet=True)
+    return select(
+        state, parametrizing.WEIGHTS, explain="weights", disabled=_no_drift(state), quiet=True
+    )
 
 
 def q_slider(state: State, *, live: bool = True) -> Node:
     other = (
         None
-        if state[fitting.WEIGHTS] == "q"
+        if state[parametrizing.WEIGHTS] == "q"
         else "This slider is for the weights D + qY, and others are in use."
     )
-    param = fitting.LOG_Q
+    param = parametrizing.LOG_Q
     return slider(
         state,
         param,
@@ -203,7 +209,7 @@ def q_slider(state: State, *, live: bool = True) -> Node:
 
 @lru_cache(maxsize=32)
 def _q_texts(balanced: float) -> list[str]:
-    q = balanced * 10 ** fitting.LOG_Q_STOPS[1:-1]
+    q = balanced * 10 ** parametrizing.LOG_Q_STOPS[1:-1]
     texts = ["cases", *(f"q = {figure_text(value, 2)}" for value in q), "person-years"]
     texts[len(texts) // 2] = "both alike"
     return texts
@@ -212,12 +218,12 @@ def _q_texts(balanced: float) -> list[str]:
 def drift_slider(state: State) -> Node:
     marks = {-4.0: "−4", -2.0: "−2", 0.0: "0", 2.0: "+2", 4.0: "+4"}
     options = {"unit": "% a year", "signed": True, "live": True, "explain": "added drift"}
-    return slider(state, fitting.ADDED_DRIFT, marks=marks, **options)
+    return slider(state, parametrizing.ADDED_DRIFT, marks=marks, **options)
 
 
 def play_button(state: State) -> Node:
     """Sweeps the added drift. It needs a live effects plot on the page."""
-    param = fitting.ADDED_DRIFT
+    param = parametrizing.ADDED_DRIFT
     return widget("Play", id="play", setting=state.key(param), value=state[param], reach=param.high)
 
 
@@ -233,4 +239,4 @@ def _squares_offer(state: State) -> Node:
 
 
 def _no_drift(state: State) -> str | None:
-    return "A sequential fit extracts no drift." if fitting.scheme(state).sequential else None
+    return "A sequential fit extracts no drift." if parametrizing.scheme(state).sequential else None

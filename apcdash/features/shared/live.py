@@ -16,14 +16,14 @@ from apcdash.model.allocation import trend_lines
 from apcdash.model.schemes import CALENDAR, Calendar
 from apcdash.model.trends import lines_by_q
 from apcdash.model.weights import trend_line
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.state import State
 
 _MOST_STOPS = 400
 
 
 def q_is_live(state: State) -> bool:
-    return state[fitting.WEIGHTS] == "q" and not fitting.scheme(state).sequential
+    return state[parametrizing.WEIGHTS] == "q" and not parametrizing.scheme(state).sequential
 
 
 def reference_stops(state: State, scale: Calendar) -> tuple[float, float, float]:
@@ -39,11 +39,11 @@ def reference_stops(state: State, scale: Calendar) -> tuple[float, float, float]
 
 
 def moves(state: State) -> dict[str, Any]:
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     fit, scheme = effects.fit, effects.scheme
     base = fit.terms_for(scheme)
     if q_is_live(state):
-        lines = lines_by_q(fit, fitting.q_stops(state))
+        lines = lines_by_q(fit, parametrizing.q_stops(state))
     else:
         operators = {
             s: trend_line(fit.cells, fit.used, fit.bases[s], effects.weights) for s in CALENDAR
@@ -66,13 +66,13 @@ def moves(state: State) -> dict[str, Any]:
             "stops": stops,
             "heights": base.values(scale, stops),
         }
-    rest[fitting.LOG_Q.key] = fitting.log_q(state)
-    rest[fitting.ADDED_DRIFT.key] = state[fitting.ADDED_DRIFT]
+    rest[parametrizing.LOG_Q.key] = parametrizing.log_q(state)
+    rest[parametrizing.ADDED_DRIFT.key] = state[parametrizing.ADDED_DRIFT]
     return {
         "rest": rest,
         "prefix": state.prefix,
         "scales": scales,
-        "qStops": fitting.LOG_Q_STOPS if q_is_live(state) else [0],
+        "qStops": parametrizing.LOG_Q_STOPS if q_is_live(state) else [0],
         "carrier": scheme.carrier,
         "apart": scheme.apart,
         "binomial": fit.dist == "binomial",

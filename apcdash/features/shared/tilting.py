@@ -7,7 +7,7 @@ import numpy as np
 
 from apcdash.features.shared.widgets import Node, plot
 from apcdash.figures.parts import Figure, PlotPart
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.state import State
 
 # In per cent a year: too small to move a label to another place, and far above rounding error.
@@ -21,7 +21,7 @@ def tilting_plot(
 
     That is exact for curves and their ratios. A sum of rates is close until the drag ends.
     """
-    param, drawn = fitting.ADDED_DRIFT, draw(state)
+    param, drawn = parametrizing.ADDED_DRIFT, draw(state)
     nudge = _NUDGE if state[param] < 0 else -_NUDGE
     nudged = {
         _identity(t): t

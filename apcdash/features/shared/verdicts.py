@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from apcdash.features.shared import html
 from apcdash.features.shared.widgets import Node, button, note
 from apcdash.model.verdict import CURES, Cure, Verdict
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.alternatives import LEE_CARTER
 from apcdash.state.state import Changes, State
 
 _BY_THE_DATA = dict.fromkeys(fitting.SHAPE_KEYS)
 _CHANGES: dict[Cure, Changes] = {
-    "smooth": {fitting.MODEL.key: "smooth", fitting.OVERDISPERSION.key: None, **_BY_THE_DATA},
+    "smooth": {fitting.MODEL.key: "smooth", parametrizing.OVERDISPERSION.key: None, **_BY_THE_DATA},
     "smoothness": _BY_THE_DATA,
-    "overdispersion": {fitting.OVERDISPERSION.key: "1"},
+    "overdispersion": {parametrizing.OVERDISPERSION.key: "1"},
     "lee-carter": {LEE_CARTER.key: "period"},
 }
 _FLAGS: dict[Cure, str] = {

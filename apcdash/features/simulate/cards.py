@@ -13,7 +13,7 @@ from apcdash.figures.labels import figure_text, number_text
 from apcdash.lexis.levels import SCALES
 from apcdash.lexis.simulation import Truth
 from apcdash.model.recovery import LogEffects, matching_drift, trend
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.data import dataset, whole_dataset
 from apcdash.state.params import Number
 from apcdash.state.sources import simulated
@@ -65,7 +65,7 @@ def same_rates_card(state: State) -> Node:
 
 def challenge_card(state: State) -> Node:
     fresh = {CHALLENGE.key: str(1 + secrets.randbelow(999_999)), GUESS.key: None}
-    fresh[fitting.ADDED_DRIFT.key] = None
+    fresh[parametrizing.ADDED_DRIFT.key] = None
     leave = button("End the challenge", dict.fromkeys(fresh), id="end-challenge")
     if not state[CHALLENGE]:
         start = button("Hide the truth: a challenge", fresh, id="challenge")
@@ -76,7 +76,9 @@ def challenge_card(state: State) -> Node:
             "The true curves now have a secret slope. Set the added drift so that the estimates "
             "lie where you think the truth does. Use any page and any test that you like."
         )
-        reveal = widget("Reveal", id="reveal", guess=GUESS.key, setting=fitting.ADDED_DRIFT.key)
+        reveal = widget(
+            "Reveal", id="reveal", guess=GUESS.key, setting=parametrizing.ADDED_DRIFT.key
+        )
         title, body, buttons = "Find the truth", [html.P(task)], [reveal, leave]
     else:
         title, body = "Your guess", _verdict(state)
@@ -87,7 +89,7 @@ def challenge_card(state: State) -> Node:
 def _over(
     state: State, truth: LogEffects, title: str, id: str, plot_id: str, frame: Frame | None = None
 ) -> Node:
-    traces = truth_traces(fitting.effects(state), truth)
+    traces = truth_traces(parametrizing.effects(state), truth)
     drawn = effects_plot(state, id=plot_id, extra=traces, annotations=[KEY], frame=frame)
     return card(title, drawn, id=id)
 
@@ -96,7 +98,7 @@ def _over(
 def _answer(state: State) -> float:
     """In per cent a year, to the slider's precision."""
     truth = simulated.truth(state).log_effect
-    return round(100 * matching_drift(fitting.effects(state), truth), 1) + 0.0
+    return round(100 * matching_drift(parametrizing.effects(state), truth), 1) + 0.0
 
 
 def _miss(state: State) -> float:
@@ -112,7 +114,7 @@ def _twin(state: State) -> Truth:
 
 
 def _match_button(state: State) -> Node:
-    param, answer = fitting.ADDED_DRIFT, _answer(state)
+    param, answer = parametrizing.ADDED_DRIFT, _answer(state)
     within = param.low <= answer <= param.high
     return button(
         f"Add a drift of {slope_text(answer / 100)}",
@@ -124,7 +126,7 @@ def _match_button(state: State) -> Node:
 
 
 def _trends(state: State) -> list[Node]:
-    effects = fitting.effects(state)
+    effects = parametrizing.effects(state)
     sets = {
         "First truth": simulated.truth(state).log_effect,
         "Second truth": _twin(state).log_effect,

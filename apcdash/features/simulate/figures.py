@@ -3,7 +3,7 @@
 import numpy as np
 
 from apcdash.figures.frame import AXES
-from apcdash.figures.labels import display_scale, rate_title
+from apcdash.figures.labels import rate_title
 from apcdash.figures.palette import INK, PAPER, SCALE_COLOURS, ordered
 from apcdash.figures.parts import (
     Figure,
@@ -18,7 +18,7 @@ from apcdash.figures.parts import (
 )
 from apcdash.lexis.levels import SCALES
 from apcdash.lexis.simulation import Truth
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, display_scale
 from apcdash.model.effects import Effects
 from apcdash.model.recovery import LogEffects, levelled
 

@@ -8,14 +8,16 @@ from apcdash.features.shared.source import source_line
 from apcdash.features.shared.widgets import Node, button, note, term, widget
 from apcdash.features.simulate import cards
 from apcdash.lexis.levels import SCALES, Scale
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.data import KEPT_ACROSS_DATA, data_choice
 from apcdash.state.sources import simulated
 from apcdash.state.sources.simulated import CHALLENGE, SEED, SIZE
 from apcdash.state.state import State, once_per_state
 
 # The parametrizations whose three curves can be the true ones, with no fourth factor or refit.
-_PARM = replace(fitting.PARM, options={key: fitting.PARM.options[key] for key in ("ACP", "APC")})
+_PARM = replace(
+    parametrizing.PARM, options={key: parametrizing.PARM.options[key] for key in ("ACP", "APC")}
+)
 
 
 def _is_chosen(state: State) -> bool:
@@ -33,8 +35,8 @@ def on_show(state: State) -> State:
     unsuited = []
     if state[CHALLENGE]:
         # A guess is an added drift, which means one thing only under one parametrization.
-        unsuited += [_PARM.key, fitting.WEIGHTS.key, fitting.LOG_Q.key]
-    elif state[fitting.PARM] not in _PARM.options:
+        unsuited += [_PARM.key, parametrizing.WEIGHTS.key, parametrizing.LOG_Q.key]
+    elif state[parametrizing.PARM] not in _PARM.options:
         unsuited.append(_PARM.key)
     shown = State(kept | dict.fromkeys(unsuited) | {"data": simulated.NAME})
     shown.problems = state.problems
@@ -118,9 +120,9 @@ def _notes(outer: State) -> list[Node]:
         use = button(
             "Use these data everywhere", changes, keep=KEPT_ACROSS_DATA, id="use-simulated"
         )
-        watched = ["sim-", *fitting.KEYS]
+        watched = ["sim-", *parametrizing.KEYS]
         adopt = widget("Adopt", changes=changes, keep=KEPT_ACROSS_DATA, watched=watched)
         notes.append(note(html.Span(text), use, adopt))
-    if (parm := outer[fitting.PARM]) not in _PARM.options:
+    if (parm := outer[parametrizing.PARM]) not in _PARM.options:
         notes.append(note(f"ACP is on show here: the curves of {parm} cannot be the true ones."))
     return notes

@@ -26,6 +26,7 @@ from apcdash.features.solutions.results import compute
 from apcdash.features.solutions.settings import OTHER_FIT, REPLICATES, SAME_FIT
 from apcdash.figures.labels import df_text, figure_text, year_text
 from apcdash.lexis.levels import SCALES
+from apcdash.lexis.notes import listed
 from apcdash.model.bases import MODELS
 from apcdash.model.solutions.methods import METHODS
 from apcdash.model.solutions.result import Solution
@@ -153,8 +154,7 @@ def _refusals(state: State, param: Choice, id: str) -> list[Node]:
         else:
             notes.append(note(f"{METHODS[name].title}: {reason}", kind="warning"))
     for need, titles in lacking.items():
-        listed = " and ".join(filter(None, [", ".join(titles[:-1]), titles[-1]]))
-        reason = f"{listed} {'need' if len(titles) > 1 else 'needs'} {need}"
+        reason = f"{listed(titles)} {'need' if len(titles) > 1 else 'needs'} {need}"
         factors = {SPLINES.key: "0"}
         if estimates.factor_obstacle(state):
             notes.append(_offer(state, reason, f"{id}-offer"))

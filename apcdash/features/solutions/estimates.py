@@ -16,7 +16,7 @@ from apcdash.model.solutions.classes import References
 from apcdash.model.solutions.estimate import Estimate
 from apcdash.model.solutions.methods import METHODS
 from apcdash.model.threads import one_blas_thread
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.state import State, once_per_state
@@ -68,7 +68,7 @@ def fitted_levels(state: State, scale: Scale) -> Floats:
 
 @once_per_state
 def references(state: State) -> References:
-    cohort, period = (state[fitting.REFERENCES[s]] for s in ("cohort", "period"))
+    cohort, period = (state[parametrizing.REFERENCES[s]] for s in ("cohort", "period"))
     return solving.references_for(dataset(state).table, cohort, period)
 
 

@@ -8,7 +8,7 @@ from apcdash.features.declaration import Analysis, Download, Feature
 from apcdash.features.shared.descriptions import model_phrases
 from apcdash.features.solutions import document, opening, page, results, settings, slices, tables
 from apcdash.features.solutions.bounds import BELIEFS
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.state import State
 
 
@@ -28,10 +28,10 @@ ANALYSIS = Analysis(
             settings.ALIAS_RANGE,
             settings.CODING,
             settings.WEIGHTS,
-            *fitting.REFERENCES.values(),
+            *parametrizing.REFERENCES.values(),
         ],
         "bounds": [BELIEFS],
-        "limits": [*fitting.LIMIT_SETTINGS, settings.REPLICATES, settings.SEED],
+        "limits": [*parametrizing.LIMIT_SETTINGS, settings.REPLICATES, settings.SEED],
     },
     compute=results.compute,
     model=lambda found: model_phrases(found.model),

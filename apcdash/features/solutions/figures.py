@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from apcdash.arrays import Floats
+from apcdash.arrays import Floats, evenly
 from apcdash.features.solutions.results import Results
 from apcdash.figures.curve_labels import Named, direct_labels, margin_for
 from apcdash.figures.labels import AXIS_TITLES, number_text
@@ -20,6 +20,7 @@ from apcdash.figures.parts import (
     level_line,
     line,
     log_axis,
+    near_curve,
     points,
 )
 from apcdash.lexis.levels import Scale
@@ -64,7 +65,7 @@ def curves_figure(found: Results, same_fit: bool, scale: Scale) -> Figure:
         (x, triple), title, colour = _drawn(each, scale), METHODS[each.method].title, _colour(each)
         if each.method == focus and np.isfinite(triple).all():
             traces += banded(x, triple, title, colour)
-            reach.append(triple.clip(triple[0].min() / 1.5, triple[0].max() * 1.5))
+            reach.append(near_curve(triple, 1.5))
         elif each.method == "holford":
             continue
         else:
@@ -201,7 +202,7 @@ def _colour(solution: Solution) -> str:
 def _drawn(solution: Solution, scale: Scale) -> tuple[Floats, Floats]:
     """A curve and its limits with as many points and digits as a plot can show."""
     x = solution.x(scale)
-    some = np.linspace(0, len(x) - 1, min(len(x), _MOST_POINTS)).round().astype(int)
+    some = evenly(len(x), _MOST_POINTS)
     return x[some], solution.curve(scale)[:, some].clip(1e-30, 1e30).astype(np.float32)
 
 

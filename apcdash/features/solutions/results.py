@@ -18,8 +18,9 @@ from apcdash.features.solutions.settings import (
     SEED,
     choices,
 )
-from apcdash.figures.labels import display_scale, rate_title, ratio_title
+from apcdash.figures.labels import rate_title, ratio_title
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.table import display_scale
 from apcdash.model.fitting import Fit
 from apcdash.model.settings import ModelSettings
 from apcdash.model.solutions.beliefs import Belief, DriftBounds, bounds_of
@@ -28,7 +29,7 @@ from apcdash.model.solutions.estimate import Estimate
 from apcdash.model.solutions.methods import METHODS
 from apcdash.model.solutions.result import Solution
 from apcdash.model.solutions.solving import MethodOptions, finished
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.data import dataset
 from apcdash.state.state import State, once_per_state
 
@@ -116,7 +117,7 @@ def compute(state: State) -> Results:
         focus=(state[SAME_FIT], state[OTHER_FIT]),
         holford_ends=[_finished(state, "holford", e) for e in ends if isinstance(e, Estimate)],
         truth=_truth(state),
-        overdispersion=state[fitting.OVERDISPERSION],
+        overdispersion=state[parametrizing.OVERDISPERSION],
         replicates=state[REPLICATES],
         seed=state[SEED],
         notes=opening.regrouping_note(state),
@@ -133,7 +134,11 @@ def bias(state: State, slope: float | None = None) -> Solution | str:
 def _bounds(state: State, full: Fit) -> DriftBounds | str | None:
     if not (beliefs := state[BELIEFS]):
         return None
-    shown = state[fitting.ALPHA], fitting.rate_scale(state), state[fitting.OVERDISPERSION]
+    shown = (
+        state[parametrizing.ALPHA],
+        parametrizing.rate_scale(state),
+        state[parametrizing.OVERDISPERSION],
+    )
     try:
         return bounds_of(full, beliefs, estimates.references(state), *shown)
     except SettingError as error:
@@ -156,6 +161,6 @@ def _truth(state: State) -> TrueCurves | None:
 def _finished(
     state: State, name: str, estimate: Estimate, gathered: slices.Gathered | None = None
 ) -> Solution:
-    scale, wider = fitting.rate_scale(state), state[fitting.OVERDISPERSION]
+    scale, wider = parametrizing.rate_scale(state), state[parametrizing.OVERDISPERSION]
     errors, count = (gathered.errors, gathered.count) if gathered else (None, 0)
-    return finished(name, estimate, state[fitting.ALPHA], scale, wider, errors, count)
+    return finished(name, estimate, state[parametrizing.ALPHA], scale, wider, errors, count)

@@ -7,7 +7,7 @@ from apcdash.model.solutions.bootstrap import FEWEST_REPLICATES
 from apcdash.model.solutions.constraints import Equal, first_and_middle
 from apcdash.model.solutions.methods import METHODS
 from apcdash.model.solutions.solving import ALIAS, MethodOptions
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.flags import Flag, count, numbers
 from apcdash.state.params import Choice, Count, Number
 from apcdash.state.state import Setting, State, once_per_state
@@ -47,7 +47,7 @@ WEIGHTS = Choice(
     "sol-weights",
     "Weights in ACP and APC",
     "Y",
-    {name: fitting.WEIGHTS.options[name] for name in _WEIGHTS},
+    {name: parametrizing.WEIGHTS.options[name] for name in _WEIGHTS},
     flag=Flag("--weights", "what defines the drift in ACP and APC", choices=_WEIGHTS),
 )
 STEADY_RISE = 0.06

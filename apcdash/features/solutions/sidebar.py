@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from apcdash.arrays import evenly
 from apcdash.features.shared import fit_controls
 from apcdash.features.shared.controls import checkbox, control, field, group, row, select, slider
 from apcdash.features.shared.widgets import Node, term
@@ -11,7 +12,7 @@ from apcdash.features.solutions import estimates, opening, settings, slices
 from apcdash.figures.labels import year_text
 from apcdash.lexis.levels import nearest
 from apcdash.model.schemes import CALENDAR
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.params import Number
 from apcdash.state.state import State
 
@@ -52,7 +53,7 @@ def choice_controls(state: State) -> Node:
             *(
                 field(
                     state,
-                    fitting.reference(state, scale),
+                    parametrizing.reference(state, scale),
                     placeholder="median",
                     meaning=_REFERENCES if scale == "cohort" else None,
                 )
@@ -101,7 +102,7 @@ def _class_select(state: State, param: Number) -> Node:
     scale = settings.equal_scale(state)
     x = estimates.fitted_levels(state, scale)
     chosen = int(nearest(x, state[param]))
-    some = np.linspace(0, len(x) - 1, min(len(x), _MOST_OPTIONS)).round().astype(int)
+    some = evenly(len(x), _MOST_OPTIONS)
     options = [(f"{value:.8g}", year_text(value)) for value in x[np.union1d(some, chosen)]]
     return control(state, "Select", param, value=f"{x[chosen]:.8g}", options=options)
 

@@ -14,7 +14,7 @@ from apcdash.figures.palette import INK, MUTED
 from apcdash.figures.parts import axis, figure, points
 from apcdash.model.estimable.estimators import ESTIMATORS
 from apcdash.model.standards import STANDARDS
-from apcdash.state import estimating, fitting
+from apcdash.state import estimating, parametrizing
 from apcdash.state.data import dataset
 from apcdash.state.standard import standard
 
@@ -26,7 +26,8 @@ def key(found: Summary) -> str:
     state = found.state
     table, weights = dataset(state).table, standard(state)
     name = f"the {STANDARDS[weights]} standard" if isinstance(weights, str) else "given weights"
-    unit = rate_title(table, fitting.rate_scale(state)).removeprefix("Rate ")
+    unit = rate_title(table, parametrizing.rate_scale(state)).removeprefix("Rate ")
+    level = level_text(state[parametrizing.ALPHA])
     rates = f"Rates are {unit}, standardized to {name}"
     if table.measure == "ratio":
         rates = "The rates are ratios of observed to expected cases"
@@ -34,7 +35,7 @@ def key(found: Summary) -> str:
         f"{rates}, and their change is that of a line through their logarithms. The net drift "
         "comes from each stratum's own age-period-cohort model, and counts every age alike. The "
         "Wald tests are of local drifts that all equal the net drift, and of period and cohort "
-        f"rate ratios that all equal 1. Limits are at {level_text(state[fitting.ALPHA])}, and "
+        f"rate ratios that all equal 1. Limits are at {level}, and "
         "neither they nor the tests allow for the number of strata."
     )
 
@@ -42,6 +43,8 @@ def key(found: Summary) -> str:
 def methods(found: Summary) -> str:
     models = "; ".join(dict.fromkeys(row.model for row in found.rows if row.model))
     estimator = ESTIMATORS[found.state[estimating.ESTIMATOR]]
+    if all(row.verdict.model == "smooth" for row in found.rows if row.verdict):
+        estimator = "penalized Poisson likelihood"
     return key(found) + f" The models were {models}, by {estimator}." * bool(models)
 
 
@@ -96,7 +99,6 @@ def forest(found: Summary) -> PrintedFigure:
         yaxis=down,
         shapes=[zero | {"line": {"color": MUTED, "width": 1}}],
     )
-    caption = (
-        f"The net drift in each stratum, with {level_text(found.state[fitting.ALPHA])} limits."
-    )
+    level = level_text(found.state[parametrizing.ALPHA])
+    caption = f"The net drift in each stratum, with {level} limits."
     return PrintedFigure.of(drawn, 90 + _ROW * min(count, _MOST_NAMED), caption)

@@ -4,7 +4,7 @@ from apcdash.export.report import html_report
 from apcdash.export.text import plain_text
 from apcdash.features.declaration import Analysis, Feature
 from apcdash.features.summary import document, page, results, tables
-from apcdash.state import estimating, fitting
+from apcdash.state import estimating, fitting, parametrizing
 from apcdash.state.standard import OWN_STANDARD, STANDARD
 
 ANALYSIS = Analysis(
@@ -16,7 +16,7 @@ ANALYSIS = Analysis(
         "rates": [STANDARD, OWN_STANDARD],
         "model, as for estimable": [
             *(estimating.ESTIMATOR, fitting.FACTORS_FIRST),
-            *(*fitting.SPLINE_SETTINGS, *fitting.LIMIT_SETTINGS),
+            *(*fitting.SPLINE_SETTINGS, *parametrizing.LIMIT_SETTINGS),
         ],
     },
     compute=results.Summary,

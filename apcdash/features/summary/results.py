@@ -11,7 +11,7 @@ from apcdash.lexis.table import Table
 from apcdash.model.intervals import Interval
 from apcdash.model.observed.trend import trend
 from apcdash.model.verdict import Verdict
-from apcdash.state import estimating, fitting
+from apcdash.state import estimating, parametrizing
 from apcdash.state.comparing import BY as ONE_COLUMN
 from apcdash.state.data import dataset, in_stratum, strata
 from apcdash.state.flags import Flag, words
@@ -124,7 +124,7 @@ def _filled(row: StratumRow, asked: State) -> StratumRow:
 
 def _with_trend(row: StratumRow, state: State) -> StratumRow:
     """A table without a trend may still have a net drift."""
-    alpha, scale = state[fitting.ALPHA], fitting.rate_scale(state)
+    alpha, scale = state[parametrizing.ALPHA], parametrizing.rate_scale(state)
     try:
         found = trend(dataset(state).table, standard(state), joinpoints=0, alpha=alpha, scale=scale)
     except ApcError as error:

@@ -2,8 +2,8 @@
 
 from apcdash.features.trends.results import TrendsResult
 from apcdash.figures.labels import figure_text, interval_cells, level_text, rate_title, year_text
-from apcdash.lexis.notes import span_text
-from apcdash.model.intervals import Interval
+from apcdash.lexis.notes import listed, span_text
+from apcdash.model.intervals import LIMITS, Interval
 from apcdash.model.observed.joinpoint import Joinpoint
 from apcdash.model.observed.permutation import LEVEL, PERMUTATIONS
 from apcdash.model.observed.trend import Trend
@@ -58,8 +58,8 @@ def finding(trend: Trend) -> str:
     years = list(map(year_text, trend.joinpoint.joinpoints))
     if not years:
         return text + " No joinpoint was found." * (len(trend.joinpoint.models) > 1)
-    last = Interval(*trend.joinpoint.segments[list(Interval._fields)].iloc[-1])
-    where = " and ".join(filter(None, [", ".join(years[:-1]), years[-1]]))
+    last = Interval(*trend.joinpoint.segments[LIMITS].iloc[-1])
+    where = listed(years)
     return (
         f"{text} The trend has {'joinpoints' if years[1:] else 'a joinpoint'} in {where}, and "
         f"from {years[-1]} the change was {change_text(last)}."
@@ -116,6 +116,6 @@ def _selection_text(fits: list[Joinpoint]) -> str:
 
 def unlike_ages(found: TrendsResult) -> list[str]:
     ages = {label: ages_text(trend) for label, trend in found.trends.items()}
-    listed = "; ".join(f"{label} {text}" for label, text in ages.items())
-    unlike = f"The groups cover different ages ({listed}), so their rates do not compare."
+    each = "; ".join(f"{label} {text}" for label, text in ages.items())
+    unlike = f"The groups cover different ages ({each}), so their rates do not compare."
     return [unlike] * (len(set(ages.values())) > 1)

@@ -3,7 +3,7 @@
 from apcdash.features.declaration import Analysis, Feature
 from apcdash.features.overlay import Grouped, with_overlay
 from apcdash.features.trends import descriptions, document, page, results, settings, tables
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.standard import OWN_STANDARD, STANDARD
 
 _SINGLE = Analysis(
@@ -11,7 +11,13 @@ _SINGLE = Analysis(
     title="Trend in the observed rates",
     summary="Standardize the observed rates, and find their yearly change and their joinpoints.",
     settings={
-        "rates": [STANDARD, OWN_STANDARD, settings.CRUDE, fitting.ALPHA, fitting.RATE_SCALE],
+        "rates": [
+            STANDARD,
+            OWN_STANDARD,
+            settings.CRUDE,
+            parametrizing.ALPHA,
+            parametrizing.RATE_SCALE,
+        ],
         "joinpoints": [settings.JOINPOINTS, settings.MAX_JOINPOINTS, settings.SELECTION],
     },
     compute=results.compute,

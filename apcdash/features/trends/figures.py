@@ -6,7 +6,6 @@ from itertools import cycle
 import numpy as np
 
 from apcdash.arrays import Floats
-from apcdash.features.trends.tables import LIMITS
 from apcdash.figures.curve_labels import Named, direct_labels, margin_for
 from apcdash.figures.labels import escaped, number_text, rate_title, short_label
 from apcdash.figures.palette import DISTINCT, INK, MUTED, SCALE_COLOURS, faded
@@ -22,6 +21,7 @@ from apcdash.figures.parts import (
     log_axis,
     points,
 )
+from apcdash.model.intervals import LIMITS
 from apcdash.model.observed.joinpoint import Joinpoint
 from apcdash.model.observed.trend import Trend
 

@@ -16,7 +16,7 @@ from apcdash.features.trends.figures import rates_figure
 from apcdash.features.trends.results import TrendsResult
 from apcdash.model.observed.placing import most_joinpoints
 from apcdash.model.observed.trend import usual_most
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.data import PERIOD_WIDTH, dataset
 from apcdash.state.params import Choice
 from apcdash.state.state import State
@@ -49,7 +49,7 @@ def sidebar_of(state: State) -> list[Node]:
             None if ratio else checkbox(state, settings.CRUDE),
             *window_controls(state),
             small("The ages and years hold on every page. 40 up to 45 is the class 40–44."),
-            field(state, fitting.LEVEL, label="Limits, %"),
+            field(state, parametrizing.LEVEL, label="Limits, %"),
             id="trends-rates",
         ),
         group(

@@ -11,7 +11,7 @@ from apcdash.model.grid import AgePeriodGrid
 from apcdash.model.observed.permutation import count_placings
 from apcdash.model.observed.placing import most_joinpoints
 from apcdash.model.observed.trend import LONG_SERIES, Trend, trend, usual_most
-from apcdash.state import fitting
+from apcdash.state import parametrizing
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.standard import standard
@@ -46,8 +46,8 @@ def compute(state: State) -> TrendsResult:
         "joinpoints": state[JOINPOINTS],
         "max_joinpoints": state[MAX_JOINPOINTS],
         "selection": state[SELECTION],
-        "alpha": state[fitting.ALPHA],
-        "scale": fitting.rate_scale(state),
+        "alpha": state[parametrizing.ALPHA],
+        "scale": parametrizing.rate_scale(state),
     }
     if not state.command:
         check_work(state)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from apcdash.export.document import TextTable
+from apcdash.export.encoding import long_frame
 from apcdash.features.trends.descriptions import period_names, rate_name, years_text
 from apcdash.features.trends.results import TrendsResult
 from apcdash.figures.labels import (
@@ -15,10 +16,9 @@ from apcdash.figures.labels import (
     rate_title,
     year_text,
 )
-from apcdash.model.intervals import Interval
+from apcdash.model.intervals import LIMITS
 from apcdash.model.observed.trend import Trend
 
-LIMITS = list(Interval._fields)
 _CHANGES = {
     "segment": "Segment",
     "average": "Average of the segments (AAPC)",
@@ -27,7 +27,9 @@ _CHANGES = {
 
 
 def rates_frame(found: TrendsResult) -> pd.DataFrame:
-    return _rates(found.first).reset_index(drop=True)
+    trend = found.first
+    parts = {"standardized": trend.rates} if trend.standard is not None else {}
+    return long_frame(parts | {"crude": trend.crude}, "quantity")
 
 
 def changes_frame(found: TrendsResult) -> pd.DataFrame:
@@ -100,12 +102,6 @@ def permutation_rows(found: TrendsResult) -> TextTable | None:
         ]
 
     return _by_group(found, "Permutation tests", ["Joinpoints", "p", "Level", "Outcome"], rows, 1)
-
-
-def _rates(trend: Trend) -> pd.DataFrame:
-    parts = {"standardized": trend.rates} if trend.standard is not None else {}
-    parts["crude"] = trend.crude
-    return pd.concat(parts, names=["quantity", "row"]).reset_index("quantity")
 
 
 def _changes(trend: Trend) -> pd.DataFrame:

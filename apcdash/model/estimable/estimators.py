@@ -10,9 +10,8 @@ from apcdash.errors import HOW_TO_REGROUP, ConvergenceError, ModelError, Setting
 from apcdash.lexis.grid import grid_fault
 from apcdash.lexis.table import Table
 from apcdash.model import support
-from apcdash.model.bases import MODELS
 from apcdash.model.choosing_bases import bases_for
-from apcdash.model.fitting import Fit, fit
+from apcdash.model.fitting import Fit, check_choices, fit
 from apcdash.model.knots import Knots, by_scale
 from apcdash.model.likelihoods import Poisson
 from apcdash.model.powers import Powers
@@ -85,8 +84,7 @@ def least_squares(table: Table, model: str, knots: Knots, *, powers: Powers) -> 
 
     The solution's deviance is the weighted sum of squares, and its covariance is not yet scaled.
     """
-    if not isinstance(model, str) or model not in MODELS:
-        raise SettingError(f"Unknown model {model!r}. Choose from {', '.join(MODELS)}.")
+    check_choices(model, "poisson")
     support.check_table(table)
     if model == "factor":
         support.check_factor_size(table)

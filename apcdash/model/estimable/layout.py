@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array
 
-from apcdash.arrays import Floats
+from apcdash.arrays import Floats, evenly
 from apcdash.lexis.levels import SCALES, Levels, Scale, nearest
+from apcdash.lexis.overlay import SLACK
 from apcdash.model.bases import Basis
 from apcdash.model.fitting import Fit
 from apcdash.model.schemes import Calendar
 from apcdash.model.weights import trend_line
-
-_SLACK = 1e-4
 
 # A spline through more distinct values than this is reported at a selection of them.
 _MOST_POINTS = 400
@@ -60,10 +59,8 @@ class Layout:
 
 
 def _points(basis: Basis) -> Floats:
-    count = len(basis.levels)
-    if basis.model == "factor" or count <= _MOST_POINTS:
-        return basis.levels
-    return basis.levels[np.linspace(0, count - 1, _MOST_POINTS).round().astype(int)]
+    x = basis.levels
+    return x if basis.model == "factor" else x[evenly(len(x), _MOST_POINTS)]
 
 
 def _steps(fit: Fit) -> dict[Scale, float]:
@@ -71,7 +68,7 @@ def _steps(fit: Fit) -> dict[Scale, float]:
     steps: dict[Scale, float] = {}
     for scale in SCALES:
         gaps = np.diff(fit.table.levels[scale].values)
-        if np.ptp(gaps) < _SLACK:
+        if np.ptp(gaps) < SLACK:
             steps[scale] = float(gaps.mean())
         elif scale == "cohort":
             steps[scale] = min(steps.values())
@@ -84,11 +81,11 @@ def _steps(fit: Fit) -> dict[Scale, float]:
 def _with_neighbours(basis: Basis, x: Floats, step: float) -> Floats:
     """The x that have a value of the curve one step to either side, within the data."""
     levels = basis.levels
-    x = x[(x - step > levels[0] - _SLACK) & (x + step < levels[-1] + _SLACK)]
+    x = x[(x - step > levels[0] - SLACK) & (x + step < levels[-1] + SLACK)]
     if basis.model != "factor":
         return x
     sides = np.array([x - step, x + step])
-    return x[(np.abs(levels[nearest(levels, sides)] - sides) < _SLACK).all(axis=0)]
+    return x[(np.abs(levels[nearest(levels, sides)] - sides) < SLACK).all(axis=0)]
 
 
 def _second_differences(basis: Basis, x: Floats, step: float) -> Floats:
@@ -100,7 +97,7 @@ def _second_differences(basis: Basis, x: Floats, step: float) -> Floats:
 def _classes(fit: Fit, scale: Scale) -> Levels:
     """The table's classes, each at the mean of its cells. Two triangles share their square's."""
     levels = fit.table.levels[scale]
-    if fit.model == "factor" or np.ptp(np.diff(levels.values)) < _SLACK:
+    if fit.model == "factor" or np.ptp(np.diff(levels.values)) < SLACK:
         return levels
     grouped = Levels.of(fit.table.bounds.on(scale).mean(axis=1))
     means = grouped.total(levels.values[levels.index]) / np.bincount(grouped.index)
@@ -117,7 +114,7 @@ def _local_slopes(fit: Fit, ages: Levels) -> tuple[Floats, dict[Calendar, Floats
     cells = np.maximum(np.bincount(index, minlength=count), 1)
     centred = period - (np.bincount(index, period, count) / cells)[index]
     spread = np.bincount(index, centred**2, count)
-    sloped = spread > _SLACK
+    sloped = spread > SLACK
     lever = centred / np.where(sloped, spread, np.inf)[index]
     along: dict[Calendar, Levels] = {
         "period": fit.cells.levels["period"],

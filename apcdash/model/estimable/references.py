@@ -7,10 +7,9 @@ import numpy as np
 from apcdash.arrays import finite_number
 from apcdash.errors import SettingError
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.estimable.layout import Layout
-
-_SLACK = 1e-4
 
 
 def reach(table: Table, scale: Scale) -> tuple[float, float]:
@@ -35,8 +34,8 @@ def choose_references(
             point = layout.middle[scale]
         inside = float(np.clip(point, basis.levels[0], basis.levels[-1]))
         # A class holds its lower limit, so 60 stands for the ages 60-64 and not for 55-59.
-        chosen[scale] = basis.snap(inside + _SLACK) if basis.model == "factor" else inside
-        if abs(chosen[scale] - point) > _SLACK:
+        chosen[scale] = basis.snap(inside + SLACK) if basis.model == "factor" else inside
+        if abs(chosen[scale] - point) > SLACK:
             notes.append(
                 f"The reference {scale} is {chosen[scale]:g}, the nearest to {point:g} that has "
                 "an estimate."

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from apcdash.arrays import Floats
 from apcdash.lazy import cached_property
 from apcdash.lexis.levels import Scale
-from apcdash.lexis.table import Table, as_table
+from apcdash.lexis.table import Table, as_table, display_scale
 from apcdash.model.effects import Effects
 from apcdash.model.estimable.contrast import SlopeContrast, contrast_slopes
 from apcdash.model.estimable.estimators import fit_by, scatter
@@ -298,7 +298,7 @@ def from_layout(
     fit = layout.fit
     reference, moved = choose_references(layout, wanted)
     if scale is None:
-        scale = 1.0 if fit.table.measure == "ratio" else 1e5
+        scale = display_scale(fit.table)
     effects = fit.parametrize(
         "ACP",
         "1",

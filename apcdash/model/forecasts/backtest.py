@@ -10,6 +10,7 @@ import pandas as pd
 from apcdash.arrays import Floats, Mask, finite_number, finite_vector
 from apcdash.errors import ApcError, ModelError, SettingError
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.bases import Basis
 from apcdash.model.effects import Effects
@@ -17,7 +18,7 @@ from apcdash.model.fitted import FittedModels
 from apcdash.model.fitting import Fit, fit
 from apcdash.model.forecasts.result import latest
 from apcdash.model.forecasts.rules import RULES, STRAIGHT_ENDED, Extension, Rule
-from apcdash.model.grid import SLACK, AgePeriodGrid
+from apcdash.model.grid import AgePeriodGrid
 from apcdash.model.knots import DEGREE, FEWEST, LETTERS, Knots, ScaleKnots, by_scale, is_count
 
 CARRIED = "carried"

@@ -13,7 +13,7 @@ from itertools import groupby
 import numpy as np
 from scipy.special import ndtri, softmax, wrightomega
 
-from apcdash.arrays import Floats, Integers
+from apcdash.arrays import Floats, Integers, evenly
 from apcdash.lazy import cached_property
 from apcdash.model.design import Block, Design
 from apcdash.model.likelihoods import Poisson
@@ -53,8 +53,7 @@ class RandomCurve:
     @cached_property
     def _basis(self) -> tuple[Floats, Floats]:
         knots = np.unique(self.position[: self.known].round(9))
-        if len(knots) > _MOST_KNOTS:
-            knots = knots[np.linspace(0, len(knots) - 1, _MOST_KNOTS).round().astype(int)]
+        knots = knots[evenly(len(knots), _MOST_KNOTS)]
         sizes, directions = np.linalg.eigh(self.kernel(knots[:, None], knots))
         kept = sizes > max(self.tolerance, _ROUNDING) * sizes[-1]
         return knots, directions[:, kept] / np.sqrt(sizes[kept])

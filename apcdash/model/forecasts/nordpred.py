@@ -8,11 +8,12 @@ import numpy as np
 from apcdash.arrays import Floats, Integers, finite_number, finite_vector
 from apcdash.errors import ConvergenceError, ModelError, SettingError
 from apcdash.lexis.notes import span_text
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.shapes import Bounds
 from apcdash.lexis.table import Table
 from apcdash.model.forecasts.nordpred_model import LINKS, curvature_p_value, fit_base
 from apcdash.model.forecasts.outlook import FEWEST_PERIODS, Outlook, future_periods
-from apcdash.model.grid import SLACK, AgePeriodGrid, ScaleClasses
+from apcdash.model.grid import AgePeriodGrid, ScaleClasses
 
 WIDTH = 5
 

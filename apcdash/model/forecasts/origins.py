@@ -8,11 +8,12 @@ import pandas as pd
 
 from apcdash.arrays import Floats, Integers
 from apcdash.errors import ApcError
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.forecasts.backtest import CARRIED, holdout_count, holdout_range
 from apcdash.model.forecasts.nordpred import WIDTH, five_year_ages
 from apcdash.model.forecasts.result import Forecast, latest
-from apcdash.model.grid import SLACK, AgePeriodGrid, ScaleClasses
+from apcdash.model.grid import AgePeriodGrid, ScaleClasses
 
 # From a table and a horizon to a forecast.
 Forecaster = Callable[[Table, float], Forecast]

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from apcdash.arrays import Floats, finite_number
 from apcdash.errors import HOW_TO_REGROUP, ModelError, SettingError
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
-from apcdash.model.grid import SLACK, AgePeriodGrid, ScaleClasses
+from apcdash.model.grid import AgePeriodGrid, ScaleClasses
 
 MOST_CELLS = 50_000
 FEWEST_PERIODS, FEWEST_YEARS = 3, 5

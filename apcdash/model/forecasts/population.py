@@ -7,9 +7,10 @@ import pandas as pd
 
 from apcdash.arrays import Floats
 from apcdash.errors import DataError
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.shapes import Bounds
 from apcdash.lexis.table import Table, as_table
-from apcdash.model.grid import SLACK, AgePeriodGrid, ScaleClasses
+from apcdash.model.grid import AgePeriodGrid, ScaleClasses
 
 # A population that reaches this age is taken to hold everyone.
 _OLDEST = 100

@@ -7,10 +7,11 @@ import numpy as np
 
 from apcdash.arrays import Floats, Mask
 from apcdash.errors import HOW_TO_REGROUP, ModelError
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.forecasts.latent import FutureLogRates, Kernel, RandomCurve, RandomEffect
 from apcdash.model.forecasts.outlook import Outlook, check_length, future_periods
-from apcdash.model.grid import SLACK, AgePeriodGrid, ScaleClasses
+from apcdash.model.grid import AgePeriodGrid, ScaleClasses
 
 _MOST_AGES, _MOST_PERIODS, _MOST_CELLS = 130, 250, 15_000
 

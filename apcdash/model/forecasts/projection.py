@@ -9,12 +9,13 @@ import numpy as np
 from apcdash.arrays import Floats, Mask
 from apcdash.errors import ModelError, SettingError
 from apcdash.lazy import cached_property
+from apcdash.lexis.overlay import SLACK
 from apcdash.model.effects import Effects
 from apcdash.model.forecasts.backtest import Backtest, hold_out, score
 from apcdash.model.forecasts.outlook import future_periods
 from apcdash.model.forecasts.result import Forecast
 from apcdash.model.forecasts.rules import STRAIGHT_ENDED, Extension, Rule
-from apcdash.model.grid import SLACK, AgePeriodGrid
+from apcdash.model.grid import AgePeriodGrid
 from apcdash.model.intervals import limits
 from apcdash.model.knots import Knots
 from apcdash.model.support import listed

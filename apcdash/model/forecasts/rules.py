@@ -58,9 +58,8 @@ class Rule:
             raise SettingError('Damping goes with the rules "spline" and "osmond", not "flat".')
         for scale, count in self._given().items():
             most = len(fit.bases[scale].levels)
-            if count is not None and finite_number(count, f"last_{scale}s") not in range(
-                2, most + 1
-            ):
+            allowed = range(2, most + 1)
+            if count is not None and finite_number(count, f"last_{scale}s") not in allowed:
                 raise SettingError(
                     f"The regression needs the last 2 to {most} {scale} values, not {count}."
                 )

@@ -12,7 +12,7 @@ from apcdash.errors import ModelError, SettingError
 from apcdash.lexis.levels import SCALES, Scale, nearest
 from apcdash.model.allocation import allocate
 from apcdash.model.bases import LINE
-from apcdash.model.effects import MAX_ADDED_DRIFT
+from apcdash.model.effects import check_added_drift
 from apcdash.model.groups.fitted import JointModels
 from apcdash.model.groups.tables import among, common_range, naming, within
 from apcdash.model.intervals import Interval, limits, limits_frame, ratio_interval
@@ -146,8 +146,7 @@ class GroupEffects:
         >>> effects.with_added_drift(0.02).added
         {'male': 0.0, 'female': 0.02}
         """
-        if abs(finite_number(drift, "The added drift")) > MAX_ADDED_DRIFT:
-            raise SettingError(f"The added drift is a fraction such as 0.02, not {drift:g}.")
+        check_added_drift(drift)
         base = self._label(baseline)
         still = None if self.comparison.identified else base
         return replace(self, added={g: d + drift * (g != still) for g, d in self.added.items()})

@@ -8,10 +8,11 @@ import pandas as pd
 
 from apcdash.arrays import Floats, Mask, finite_vector
 from apcdash.errors import HOW_TO_REGROUP, ModelError, SettingError
+from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.regroup import restrict
-from apcdash.lexis.table import Table, as_table
+from apcdash.lexis.table import Table, as_table, display_scale
 from apcdash.model.fitting import check_scale
-from apcdash.model.grid import SLACK, AgePeriodGrid, ScaleClasses
+from apcdash.model.grid import AgePeriodGrid, ScaleClasses
 from apcdash.model.intervals import Interval, normal_quantile
 from apcdash.model.observed.joinpoint import (
     FEWEST_YEARS,
@@ -109,8 +110,7 @@ def trend(
     table = _within(as_table(table), ages)
     if table.measure == "ratio":
         standard = None
-    if scale is None:
-        scale = 1.0 if table.measure == "ratio" else 1e5
+    scale = display_scale(table) if scale is None else scale
     check_scale(scale)
     grid = _grid(table)
     cases, person_years = grid.total(table.D), grid.total(table.Y)

@@ -12,7 +12,7 @@ from apcdash.model import support
 from apcdash.model.likelihoods import LIKELIHOODS
 from apcdash.model.solutions.bootstrap import simulated
 from apcdash.model.solutions.classes import References, StackLayout
-from apcdash.model.solutions.estimate import Estimate, dispersion_of
+from apcdash.model.solutions.estimate import Estimate, pearson_per_df
 from apcdash.model.solutions.marginal import AUTOCORRELATIONS, MarginalLikelihood
 from apcdash.model.solutions.processes import ProcessPosterior
 
@@ -79,7 +79,7 @@ def lee_lin(table: Table, dist: str, references: References) -> Estimate:
         used=used,
         likelihood=likelihood,
         df=df,
-        dispersion=dispersion_of(likelihood, classes.in_cells(stack), df),
+        dispersion=pearson_per_df(likelihood, classes.in_cells(stack), df),
         replicator=lambda: replicate,
         notes=tuple(notes),
         autocorrelation=found.autocorrelation,

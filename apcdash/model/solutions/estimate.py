@@ -72,5 +72,5 @@ class Estimate:
         return self.reach * self.classes.report(self.classes.tilt)
 
 
-def dispersion_of(likelihood: Likelihood, eta: Floats, df: float) -> float:
+def pearson_per_df(likelihood: Likelihood, eta: Floats, df: float) -> float:
     return likelihood.pearson(eta) / df if df >= 1 else 1.0

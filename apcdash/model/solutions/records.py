@@ -17,7 +17,7 @@ from apcdash.model.design import Block, Design, redundancy
 from apcdash.model.intervals import standard_errors
 from apcdash.model.likelihoods import LIKELIHOODS
 from apcdash.model.solutions.classes import References, StackLayout
-from apcdash.model.solutions.estimate import Estimate, dispersion_of
+from apcdash.model.solutions.estimate import Estimate, pearson_per_df
 from apcdash.model.solver import solve
 
 _AGE_KNOTS = 6
@@ -61,7 +61,7 @@ def robertson_boyle(table: Table, dist: str, references: References) -> Estimate
         used=used,
         likelihood=likelihood,
         df=found.df,
-        dispersion=dispersion_of(likelihood, found.eta, found.df),
+        dispersion=pearson_per_df(likelihood, found.eta, found.df),
         notes=tuple(
             f"Left out for having no cases: {scale} {support.listed(values)}."
             for scale, values in empty.items()

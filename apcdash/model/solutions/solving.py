@@ -162,7 +162,8 @@ def obstacle(method: Method, table: Table) -> str | None:
             "regrouping makes them from these cells."
         )
     if method.needs == "squares" and not _evenly_spaced(table):
-        return f"age classes and periods of one width. This table will not do: {grid_fault(table)}."
+        fault = grid_fault(table)
+        return f"age classes and periods of one width. This table is not suitable: {fault}."
     return None
 
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from apcdash.arrays import Floats
 from apcdash.lexis.levels import Scale
-from apcdash.reading.account import Account, listed, question, quoted
+from apcdash.lexis.notes import listed
+from apcdash.reading.account import Account, question, quoted
 from apcdash.reading.columns.class_labels import ClassColumn
 from apcdash.reading.columns.records import OPEN_END, Axis
 from apcdash.reading.columns.sheet import Entries
@@ -221,7 +222,7 @@ def _check_stray_number(column: Entries, labels: list[Label], scale: Scale) -> N
             column,
             code,
             scale,
-            f"stands on this line only, and the other numbers for {scale} go in steps of "
+            f"appears only on this line, and the other numbers for {scale} go in steps of "
             f"{steps[0]:g} from {usual[0]:g}. Correct it",
         )
 

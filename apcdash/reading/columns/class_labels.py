@@ -8,8 +8,9 @@ import numpy as np
 
 from apcdash.arrays import Mask
 from apcdash.lexis.levels import Scale
+from apcdash.lexis.notes import listed
 from apcdash.reading import limits
-from apcdash.reading.account import Account, listed, quoted
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns.sheet import Entries
 from apcdash.reading.labels.classes import Label, age_label, year_label
 from apcdash.reading.results import ReadingError

@@ -4,7 +4,8 @@ import datetime
 
 import numpy as np
 
-from apcdash.reading.account import Account, listed, quoted
+from apcdash.lexis.notes import listed
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns.sheet import Entries, Sheet
 from apcdash.reading.labels.dates import LAST_YEAR
 from apcdash.reading.labels.vocabulary import roles_named

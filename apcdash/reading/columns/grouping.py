@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from apcdash.arrays import Integers
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import numbered
 from apcdash.reading import limits
-from apcdash.reading.account import Account, listed, quoted
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns.plan import INDIVIDUAL, UNDECIDED, Field, Plan
 from apcdash.reading.columns.records import BLANK
 from apcdash.reading.columns.sheet import SECTION, Entries

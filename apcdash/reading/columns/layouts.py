@@ -167,7 +167,7 @@ def _scales_by_content(plan: Plan, account: Account) -> None:
         ]
         if len(found) == 1:
             found[0].role = scale
-            account.warn(f"By its look, {quoted(found[0].name)} was taken as the {scale}.")
+            account.warn(f"From its entries, {quoted(found[0].name)} was taken as the {scale}.")
 
 
 def _consider_case_list(plan: Plan) -> None:

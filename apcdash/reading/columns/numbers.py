@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from apcdash.arrays import Floats
-from apcdash.reading.account import Account, listed, question, quoted
+from apcdash.lexis.notes import listed
+from apcdash.reading.account import Account, question, quoted
 from apcdash.reading.columns.records import MISSING, SUPPRESSED, States
 from apcdash.reading.columns.sheet import Entries
 from apcdash.reading.labels.numbers import (

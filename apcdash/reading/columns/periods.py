@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from apcdash.lexis.notes import listed
 from apcdash.reading import limits
-from apcdash.reading.account import Account, listed, quoted
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns.plan import is_year
 from apcdash.reading.columns.sheet import Entries, Sheet
 from apcdash.reading.labels.vocabulary import fold, roles_named

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from apcdash.lexis.levels import Scale
-from apcdash.reading.account import Account, listed, quoted
+from apcdash.lexis.notes import listed
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns.headings import DENOMINATORS, Heading
 from apcdash.reading.columns.records import Context
 from apcdash.reading.columns.sheet import SECTION, Entries, SetAside, Sheet

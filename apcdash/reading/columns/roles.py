@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 
 from apcdash.lexis.levels import SCALES
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import numbered
-from apcdash.reading.account import Account, listed, question, quoted
+from apcdash.reading.account import Account, question, quoted
 from apcdash.reading.columns.headings import DENOMINATORS, VALUE_ROLES, Heading, take_apart
 from apcdash.reading.columns.layouts import settle_long, settle_wide
 from apcdash.reading.columns.plan import (

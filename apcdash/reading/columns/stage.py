@@ -9,7 +9,8 @@ from dataclasses import replace
 
 from apcdash.errors import DataError
 from apcdash.lexis.levels import SCALES
-from apcdash.reading.account import Account, listed, quoted
+from apcdash.lexis.notes import listed
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns import periods
 from apcdash.reading.columns.agencies import known, nci
 from apcdash.reading.columns.day_numbers import with_day_numbers_as_dates

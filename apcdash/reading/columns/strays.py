@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from apcdash.lexis.levels import SCALES
-from apcdash.reading.account import Account, doubt, listed, quoted
+from apcdash.lexis.notes import listed
+from apcdash.reading.account import Account, doubt, quoted
 from apcdash.reading.columns.headings import VALUE_ROLES, Heading, parsed
 from apcdash.reading.columns.numbers import values_in
 from apcdash.reading.columns.plan import UNDECIDED, Field, Plan, mostly
@@ -46,7 +47,7 @@ def settle_strays(plan: Plan, stated_wide: bool, account: Account) -> None:
         elif meaning or numbered or (first < n < last and field.role != "rate"):
             unclear.append(field)
         elif field.role != "rate":
-            _set_aside(plan, field, ", whose heading is no age or year")
+            _set_aside(plan, field, ", whose heading is not an age or a year")
             account.warn(
                 f"The column {quoted(field.name)} of {plan.sheet.title} was not used. If it is "
                 "one of the classes, say which by giving its label a meaning."

@@ -7,9 +7,10 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers
 from apcdash.lexis.levels import SCALES
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import firsts, numbered
 from apcdash.reading import limits
-from apcdash.reading.account import Account, counted, listed, question, quoted
+from apcdash.reading.account import Account, counted, question, quoted
 from apcdash.reading.columns.headings import DENOMINATORS, VALUE_ROLES, Heading
 from apcdash.reading.columns.numbers import ParsedNumbers, decimal_mark, parse_numbers
 from apcdash.reading.columns.plan import Field, Plan
@@ -138,7 +139,7 @@ def _roles(plan: Plan, fields: list[Field], account: Account) -> list[str]:
         whole = all(text.isdigit() for field in fields for text in field.entries.texts.sample())
         if said == "rate" and whole and not account.stated(f"{side}.values"):
             raise question(
-                f"The title of {plan.sheet.title} speaks of rates, but its numbers are whole, "
+                f"The title of {plan.sheet.title} mentions rates, but its numbers are whole, "
                 "like counts. Say what they are.",
                 f"{side}.values",
             )

@@ -81,8 +81,8 @@ def _births_in(years: Floats, account: Account) -> Floats:
         found = _LINE.fullmatch(line)
         if not found or float(found[1]) in given or not float(found[2]):
             raise ReadingError(
-                f"The births, line {number}: {quoted(line)} is not a new year followed by its "
-                "number of births, as in 1950,79558.",
+                f"The births, line {number}: {quoted(line)} is not a year and its number of "
+                "births, as in 1950,79558, or it repeats a year.",
                 "births",
             )
         given[float(found[1])] = float(found[2])

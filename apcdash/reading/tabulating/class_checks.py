@@ -4,9 +4,10 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers
 from apcdash.lexis.levels import Levels, Scale
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
-from apcdash.reading.account import Account, counted, listed
+from apcdash.reading.account import Account, counted
 from apcdash.reading.columns.records import OPEN_END, Records, span
 from apcdash.reading.tabulating.cells import Cells
 from apcdash.reading.tabulating.overlaps import any_overlap, distinct, slip
@@ -28,7 +29,7 @@ def refuse_stray_classes(cells: Cells, records: Records) -> None:
         what = f"is far from the others, which start from {rest[0]:g} to {rest[-1]:g}"
         strays = [(at, what) for at in far]
         if len(cells.edges) == len(scales) == 2:
-            what = "stands on this line only, and the cell that it may be meant for has no line"
+            what = f"appears only on this line, and the table lacks one cell at another {scale}"
             strays += [(at, what) for at in _lone(own, levels[1 - n], counts)]
         for at, what in strays:
             if error := slip(records, cells, int(np.argmax(own.index == at)), scale, what):

@@ -6,8 +6,9 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers, Mask
 from apcdash.lazy import cached_property
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import firsts, numbered, sums
-from apcdash.reading.account import Account, listed, quoted
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns.records import BLANK, Records
 from apcdash.reading.labels import vocabulary
 from apcdash.reading.labels.vocabulary import says, topic

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from apcdash.arrays import Integers, Mask
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import firsts, numbered
-from apcdash.reading.account import Account, doubt, listed, on_lines, question, quoted
+from apcdash.reading.account import Account, doubt, on_lines, question, quoted
 from apcdash.reading.labels import vocabulary
 from apcdash.reading.labels.vocabulary import says, topic
 from apcdash.reading.options import SUM

@@ -30,8 +30,8 @@ def closed(table: Table, records: Records, account: Account) -> Ledger:
         if share > most and (cases > _FEW_CASES or most < MOST_LOST):
             causes = " ".join(sentence(each.reason, each.cases) for each in losses[:3])
             raise question(
-                f"{records.title} would lose {share:.3g}% of its cases, and at most {most:g}% may "
-                f"go unasked. {causes} Correct the file, choose a window of ages and years without "
+                f"{records.title} would lose {share:.3g}% of its cases, which is over the limit of "
+                f"{most:g}%. {causes} Correct the file, choose a window of ages and years without "
                 "them, or give the per cent that may be lost.",
                 "most_lost",
             )

@@ -4,9 +4,10 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers, Mask
 from apcdash.lexis.levels import Scale
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import SLACK, firsts, numbered
 from apcdash.reading import limits
-from apcdash.reading.account import Account, amount, counted, doubt, listed, on_lines, quoted
+from apcdash.reading.account import Account, amount, counted, doubt, on_lines, quoted
 from apcdash.reading.columns.records import OPEN_END, Records
 from apcdash.reading.results import LeftOut, ReadingError
 from apcdash.reading.sums import agree
@@ -93,7 +94,9 @@ def _narrowest(
             suspect |= drop & ~covered & no_total & (cells.states == 0)
             for row in np.flatnonzero(suspect & (edges[:, 1] < OPEN_END))[:100].tolist():
                 others = classes[(shared[ids[row]] > 0) & (np.arange(len(classes)) != ids[row])]
-                what = f"overlaps {listed(records.axes[scale].names(others), 4)}, and is no total"
+                what = (
+                    f"overlaps {listed(records.axes[scale].names(others), 4)}, and is not a total"
+                )
                 if error := slip(records, cells, row, scale, what):
                     raise error
     if drop.any():

@@ -6,9 +6,10 @@ import numpy as np
 
 from apcdash.arrays import Floats
 from apcdash.lexis.levels import Scale
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import SLACK, firsts, lying_in, numbered, positions, sums
 from apcdash.lexis.risk_time import from_january_counts, halves
-from apcdash.reading.account import Account, listed
+from apcdash.reading.account import Account
 from apcdash.reading.columns.records import OPEN_END, Records, span
 from apcdash.reading.results import ReadingError
 from apcdash.reading.tabulating.births import newborn

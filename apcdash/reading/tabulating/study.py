@@ -146,7 +146,7 @@ def _with_denominators(
             )
         if main.Y is not None:
             account.warn(
-                f"The denominators in {main.title} gave way to those in {population.title}."
+                f"The denominators in {main.title} were replaced by those in {population.title}."
             )
         population = denominators.scaled(population, account)
         kind = denominators.population_kind(population, main, account)

@@ -21,7 +21,7 @@ from apcdash.web.hosting.guards import refusal
 from apcdash.web.uploads import placing, readers
 from apcdash.web.uploads.keeping import visitor_state
 from apcdash.web.uploads.store import StoreError, store
-from apcdash.web.uploads.sweeping import keep_sweeping
+from apcdash.web.uploads.sweeping import BEFORE_FORK, keep_sweeping
 from apcdash.web.uploads.visitor import Visitor, from_our_page, visitor
 
 blueprint = Blueprint("upload", __name__)
@@ -38,8 +38,7 @@ _FAULT = (
 
 @blueprint.before_app_request
 def _sweep() -> None:
-    # The health check also runs before gunicorn forks, when no thread may be started.
-    if not request.path.endswith("/healthz"):
+    if BEFORE_FORK not in request.environ:
         keep_sweeping()
 
 

@@ -9,6 +9,9 @@ from functools import cache
 from apcdash.state.cache import clear
 from apcdash.web.uploads.store import store
 
+# Marks a request that is made before gunicorn forks, when no thread may be started.
+BEFORE_FORK = "apcdash.before_fork"
+
 _SWEEP_SECONDS = 60
 
 

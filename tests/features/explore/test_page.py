@@ -6,7 +6,7 @@ import pytest
 import apcdash
 from apcdash.lexis.examples import catalogue
 from apcdash.model.schemes import SCHEMES
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from tests.features.pages import props, text, view
 
 
@@ -134,8 +134,8 @@ def test_a_nonsense_link_is_named_and_still_draws(state, words):
 @pytest.mark.parametrize("seed", range(60))
 def test_any_mixture_of_settings_gives_finite_curves_or_a_cause(seed, caplog):
     rng = random.Random(seed)
-    choices = {p.key: list(p.options) for p in (fitting.MODEL, fitting.DIST, fitting.PARM)}
-    choices |= {"weights": list(fitting.WEIGHTS.options), "data": list(catalogue())}
+    choices = {p.key: list(p.options) for p in (fitting.MODEL, fitting.DIST, parametrizing.PARM)}
+    choices |= {"weights": list(parametrizing.WEIGHTS.options), "data": list(catalogue())}
     choices |= {f"knots-{s}": [1, 2, 3, 9, 30] for s in ("age", "period", "cohort")}
     choices |= {
         "ref-cohort": ["off", 1900.5],

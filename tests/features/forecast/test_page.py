@@ -145,3 +145,11 @@ def test_nordpred_says_what_it_chose_and_takes_weights_for_the_ungrouped_ages():
     assert not page.messages
     assert "last 4 five-year periods, from 1977" in text(page.results)
     assert props(page.results, "forecast-table")["rows"][1][:2] == ["25–29", "100.00%"]
+
+
+@pytest.mark.parametrize("model", ["smooth", "fp", "factor"])
+def test_other_knots_are_other_splines_under_a_model_without_such_knots(model):
+    page = view("forecast", data="lung-dk", model=model, forecast_rule="osmond")
+    traces = props(page.results, "knots-fan-plot")["figure"]["data"]
+    ends = {each["y"][-1] for each in traces if each["name"].endswith(" knots")}
+    assert len(ends) == 4

@@ -8,7 +8,7 @@ from apcdash.features.lessons.quantities import QUANTITIES, cell, drifts
 from apcdash.features.lessons.settings import state_for
 from apcdash.model.dips import dip
 from apcdash.model.recovery import trend
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.data import dataset
 
 approx = pytest.approx
@@ -20,7 +20,7 @@ class Case:
         more = {key.replace("_", "-"): str(value) for key, value in more.items()}
         self.state = state_for(step.settings, step.variants[variant] if variant else {}, more)
         self.table, self.fit = dataset(self.state).table, fitting.fitted(self.state)
-        self.effects = fitting.effects(self.state)
+        self.effects = parametrizing.effects(self.state)
         self.deviances = {model: each.deviance for model, each in self.fit.solutions.items()}
         self.gains = [row.test_deviance for row in self.fit.deviance_rows[1:]]
 
@@ -159,7 +159,7 @@ def test_the_dips_are_there_and_survive_every_parametrization():
     depth = 100 * (1 - np.exp(curve[1] - curve[[0, 2]].mean()))
     assert start.says("last_dip").startswith(f"{depth:.1f}% (")
     others = [Case("dips", 1, "tilted"), Case("dips", 2, "other")]
-    others += [Case("dips", 2, parm=parm) for parm in list(fitting.PARM.options)[:4]]
+    others += [Case("dips", 2, parm=parm) for parm in list(parametrizing.PARM.options)[:4]]
     others += [Case("dips", 2, weights=w) for w in ("1", "classes", "D", "Y", "points")]
     for other in others:
         assert other.dips() == approx(start.dips(), rel=1e-9)

@@ -4,6 +4,8 @@ import hashlib
 import mimetypes
 import os
 import re
+import subprocess
+import sys
 
 import orjson
 import pytest
@@ -201,3 +203,12 @@ def test_the_remembered_opening_page_is_the_one_that_would_be_made(client):
     for body in (remembered, made):
         body["inputs"][0]["value"]["serial"] = 41
     assert client.post(CALLBACK, json=remembered).json == client.post(CALLBACK, json=made).json
+
+
+def test_warming_up_starts_no_thread_for_a_fork_to_lose():
+    check = (
+        "import threading; from apcdash.web.serving import create_server; "
+        "client = create_server().test_client(); before = threading.active_count(); "
+        "client.get('/'); print(before, threading.active_count())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", check], text=True).split() == ["1", "2"]

@@ -12,18 +12,17 @@ from apcdash.features.explore import results
 from apcdash.features.explore.alternatives.shown import Alternative, ModelCurve, analysis
 from apcdash.features.shared.controls import field, group, row, slider
 from apcdash.features.shared.widgets import Node
-from apcdash.figures.labels import df_text, rate_title, year_text
+from apcdash.figures.labels import df_text, level_text, rate_title, year_text
+from apcdash.model.intervals import LIMITS
 from apcdash.model.lee_carter import lee_carter, usual_knots
 from apcdash.model.schemes import Calendar
-from apcdash.state import fitting
+from apcdash.state import fitting, parametrizing
 from apcdash.state.alternatives import LEE_CARTER
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.flags import Flag, numbers
 from apcdash.state.params import Count
 from apcdash.state.state import Setting, State, once_per_state
-
-_LIMITS = ["estimate", "lower", "upper"]
 
 
 def _three_counts(text: str) -> tuple[int, ...]:
@@ -49,8 +48,8 @@ def controls(state: State) -> Node:
         "Bend the curves",
         "changes the fit",
         *sliders,
-        field(state, fitting.reference(state, scale), placeholder="median"),
-        row(field(state, fitting.LEVEL, label="Limits, %")),
+        field(state, parametrizing.reference(state, scale), placeholder="median"),
+        row(field(state, parametrizing.LEVEL, label="Limits, %")),
         id="model-controls",
     )
 
@@ -68,7 +67,7 @@ def compute(state: State) -> Alternative:
         lambda: lee_carter(data.table, scale, knots or None, at, alpha=parm.alpha),
     )
     table, when, age = data.table, year_text(found.reference), found.age
-    age[_LIMITS] *= parm.scale
+    age[LIMITS] *= parm.scale
     models: list[tuple[str, float, float]] = [
         ("Lee-Carter", found.deviance, found.df),
         (f"Age-{scale}: one trend for all ages", found.parallel_deviance, found.parallel_df),
@@ -79,6 +78,8 @@ def compute(state: State) -> Alternative:
         models.append((f"Age-period-cohort ({name})", full.deviance, full.df))
     rows = [[model, f"{deviance:,.2f}", df_text(df)] for model, deviance, df in models]
     unnested = "Lee-Carter and the age-period-cohort model do not contain each other."
+    widened = f", widened by a factor of {found.widening**0.5:.2f} for overdispersion"
+    widened *= found.widening > 1
     f, b, k = map(len, found.knots.values())
     made = call("apcdash.lee_carter", Code("table"), scale, found.knots, at, alpha=parm.alpha)
     rates = parm.scale * found.predict(table.A, table.P)["estimate"]
@@ -88,8 +89,7 @@ def compute(state: State) -> Alternative:
             f"The log rate was modelled as f(age) + b(age) k({scale}), after Lee and Carter "
             f"(1992), by Poisson maximum likelihood. The three were natural splines with "
             f"{f}, {b} and {k} knots. k was 0 at {when}, and b was 1 on average among the cases. "
-            "Confidence limits are pointwise Wald limits, widened by a factor of "
-            f"{found.widening**0.5:.2f} for overdispersion."
+            f"Confidence limits are pointwise {level_text(parm.alpha)} Wald limits{widened}."
         ),
         reading=(
             f"The rate at an age is its rate at the {scale} {when}, times the trend raised to that "

@@ -9,13 +9,23 @@ import numpy as np
 import pandas as pd
 
 from apcdash.export.document import Section, TextTable
+from apcdash.export.encoding import long_frame
 from apcdash.export.printed import PrintedFigure
 from apcdash.features.declaration import Analysis
 from apcdash.features.shared import html
 from apcdash.features.shared.widgets import Node, card, note, plot, small, text_table
 from apcdash.figures.labels import AXIS_TITLES, level_text
 from apcdash.figures.palette import SCALE_COLOURS
-from apcdash.figures.parts import Figure, axis, banded, decades_of, figure, level_line, log_axis
+from apcdash.figures.parts import (
+    Figure,
+    axis,
+    banded,
+    decades_of,
+    figure,
+    level_line,
+    log_axis,
+    near_curve,
+)
 from apcdash.lexis.levels import Scale
 from apcdash.model.verdict import Verdict
 from apcdash.state.state import State
@@ -105,10 +115,8 @@ def cards_of(title: str, found: Alternative) -> list[Node]:
 def _figure(curve: ModelCurve) -> Figure:
     x, *rows = curve.frame.to_numpy().T
     triple, marked = np.array(rows), [] if curve.neutral is None else [curve.neutral]
-    # A band may leave the plot where it is very wide.
     if curve.log:
-        shown = triple.clip(triple[0].min() / 2, triple[0].max() * 2)
-        upright = log_axis(curve.unit, decades_of(shown, np.array(marked)))
+        upright = log_axis(curve.unit, decades_of(near_curve(triple), np.array(marked)))
     else:
         reach = max(float(np.ptp(triple[0])), 2 * float(np.median(triple[2] - triple[0])))
         shown = np.append(triple.clip(triple[0].min() - reach, triple[0].max() + reach), marked)
@@ -129,8 +137,7 @@ def _printed(found: Alternative) -> PrintedFigure:
 
 
 def _stacked(found: Alternative) -> pd.DataFrame:
-    frames = {name: curve.frame for name, curve in found.curves.items()}
-    return pd.concat(frames, names=["effect", "row"]).reset_index("effect").reset_index(drop=True)
+    return long_frame({name: curve.frame for name, curve in found.curves.items()}, "effect")
 
 
 def _sections(found: Alternative) -> list[Section]:

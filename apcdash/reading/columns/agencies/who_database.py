@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from apcdash.lexis.notes import listed
 from apcdash.reading import limits
-from apcdash.reading.account import Account, listed, question, quoted
+from apcdash.reading.account import Account, question, quoted
 from apcdash.reading.columns.records import Agency
 from apcdash.reading.columns.sheet import Entries, SetAside, Sheet
 from apcdash.reading.labels.vocabulary import fold
@@ -61,7 +62,7 @@ def _labels(formats: Entries, code: int) -> dict[int, str]:
     """The age class in each column that one format has."""
     text = str(formats.texts.labels[code]).removesuffix(".0")
     if not (text.isdecimal() and len(text) < 3 and int(text) in _FORMATS):
-        raise formats.fault_in(code, "is none of the WHO's formats of age, 00 to 09. Correct it.")
+        raise formats.fault_in(code, "is not a WHO age format, 00 to 09. Correct it.")
     labels = {1: "All ages"}
     if found := _FORMATS[int(text)]:
         apart, width, oldest = found
