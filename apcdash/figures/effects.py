@@ -72,10 +72,12 @@ def effects_figure(
     steady: bool = False,
     pinned: Mapping[str, Effects] | None = None,
     extra: Sequence[PlotPart] = (),
+    name_size: int = 14,
 ) -> Figure:
     """`frame` is widened if it does not hold the curves. `pinned` is keyed by dash style.
 
     A move is best seen against axes that hold still, so a `steady` frame lets their far ends go.
+    A very small plot needs a smaller `name_size`, for the names to stay in their places.
     """
     fit = effects.fit
     grid = grid or grid_for(fit)
@@ -98,6 +100,7 @@ def effects_figure(
     for scale, panel in frame.name_placers(traces).items():
         x, y, colour = grid[scale], triples[scale][0], SCALE_COLOURS[scale]
         name = panel.name(x, y, scale.capitalize(), colour, near=NAMED_AT[scale])
+        name["textfont"]["size"] = name_size
         traces.append(_decoration(name, scale))
     return frame.figure(
         traces,

@@ -1,4 +1,4 @@
-"""Sentences on what a window or a regrouping did to a table."""
+"""Words for counts and classes, and for what a window or a regrouping did to a table."""
 
 from collections.abc import Iterable
 
@@ -27,6 +27,15 @@ def listed(items: Iterable[str], most: int = 8) -> str:
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    return f"{amount(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def amount(number: float) -> str:
+    """With thousands marks, and with up to two decimals."""
+    return f"{number:,.2f}".rstrip("0").removesuffix(".")
 
 
 def window_note(bounds: Bounds, open_cells: Mask, cases: Floats, kept: Mask) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from apcdash.arrays import Floats, Mask
 from apcdash.errors import HOW_TO_REGROUP, DataError
-from apcdash.lexis.notes import span_text
+from apcdash.lexis.notes import counted, span_text
 from apcdash.lexis.overlay import lying_in, sums
 from apcdash.lexis.shapes import Bounds
 from apcdash.lexis.table import Table
@@ -48,7 +48,7 @@ def cells_text(table: Table, chosen: Mask) -> str:
     first = zip(ages[chosen][:_MOST_NAMED], table.bounds.period[chosen], strict=False)
     named = dict.fromkeys(f"age {span_text(*age)} in {span_text(*years)}" for age, years in first)
     more = int(chosen.sum()) - _MOST_NAMED
-    return ", ".join(named) + (f" and {more:,} more cell(s)" if more > 0 else "")
+    return ", ".join(named) + (f" and {counted(more, 'more cell')}" if more > 0 else "")
 
 
 def _reach(table: Table) -> Bounds:

@@ -15,7 +15,13 @@ from apcdash.errors import DataError
 from apcdash.lazy import cached_property
 from apcdash.lexis.levels import Levels, Scale, corner_cells
 from apcdash.lexis.merging import cells_inside, checked_window, first_year_kept, merged_bounds
-from apcdash.lexis.notes import corners_note, oldest_years_note, regrouping_notes, window_note
+from apcdash.lexis.notes import (
+    corners_note,
+    counted,
+    oldest_years_note,
+    regrouping_notes,
+    window_note,
+)
 from apcdash.lexis.shapes import Bounds, checked_bounds, infer_bounds
 
 T = TypeVar("T")
@@ -271,8 +277,8 @@ def as_table(data: Table | pd.DataFrame) -> Table:
     A, P, D, Y = (finite_vector(data[c].to_numpy(), f"Column {c}", DataError) for c in COLUMNS)
     keep = (D != 0) | (Y != 0)
     dropped = len(keep) - int(keep.sum())
-    notes = (f"Left out {dropped} row(s) with neither cases nor risk time.",) if dropped else ()
-    return Table(A=A[keep], P=P[keep], D=D[keep], Y=Y[keep], notes=notes)
+    note = f"Left out {counted(dropped, 'row')} with neither cases nor risk time."
+    return Table(A=A[keep], P=P[keep], D=D[keep], Y=Y[keep], notes=(note,) if dropped else ())
 
 
 def display_scale(table: Table) -> float:

@@ -32,7 +32,7 @@ from apcdash.model.smoothing import (
 from apcdash.model.solver import Maximum
 from apcdash.model.terms import FULL, STRAIGHT, SUBMODELS, Bases, Terms, design_for, terms_from
 from apcdash.model.threads import one_blas_thread
-from apcdash.model.verdict import Misfit, Verdict, judge, more_flexible, worst_misfit
+from apcdash.model.verdict import Misfit, Verdict, judge, more_flexible, too_stiff, worst_misfit
 
 # Gives what is kept under a key, or else computes and keeps it.
 Recall = Callable[[Hashable, Callable[[], Maximum]], Maximum]
@@ -123,9 +123,14 @@ class FittedModels:
         return max(1.0, self.dispersion) if allowed else 1.0
 
     def verdict_at(self, widening: float) -> Verdict:
-        curable = self._misfit and not self.additive
+        stiff = self._scatter.dispersion > 2 * widening and too_stiff(
+            self.cells, *self.likelihood.moments(self.solution.eta)
+        )
+        curable = (self._misfit or stiff) and not self.additive
         cure = more_flexible(self.cells, self.bases, self.smoothness) if curable else None
-        return judge(self.model, self._misfit, self._scatter, self.dispersion, widening, cure)
+        return judge(
+            self.model, self._misfit, self._scatter, self.dispersion, widening, cure, stiff
+        )
 
     def deviance_rows_at(self, widening: float) -> list[DevianceRow]:
         return ladder(self.solutions, self.likelihood.saturated(), widening, self.df)

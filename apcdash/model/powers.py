@@ -13,6 +13,7 @@ import numpy as np
 from apcdash.arrays import Floats, finite_vector
 from apcdash.errors import ModelError, SettingError
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.notes import counted
 from apcdash.model.knots import LETTERS
 
 # For each scale, by its letter or in order, the powers, or None to let the data choose.
@@ -44,7 +45,7 @@ class FractionalPolynomial:
         if len(powers) > len(levels) - 2:
             raise ModelError(
                 f"The table has {len(levels)} distinct {scale} values, which is too few for a line "
-                f"and {len(powers)} power(s). Give fewer {scale} powers."
+                f"and {counted(len(powers), 'power')}. Give fewer {scale} powers."
             )
         # Age has a natural zero. A date has none, and is put on 0.2 to 1 (Royston and Sauerbrei).
         natural = scale == "age" and levels[0] > 0

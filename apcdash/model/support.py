@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from apcdash.arrays import Floats, Integers, Mask
 from apcdash.errors import HOW_TO_REGROUP, ModelError, NotIdentifiableError
 from apcdash.lexis.levels import SCALES
+from apcdash.lexis.notes import counted
 from apcdash.lexis.table import Table
 from apcdash.model.design import Design, Products, redundancy
 from apcdash.model.terms import Bases
@@ -92,14 +93,13 @@ def _factor_fault(table: Table, extra: int) -> str:
     # Missing classes make the steps unequal, and cells by cohort the spans. Neither is the cause.
     if not np.isclose(widths[0], widths[1]) and not np.isclose(spans[0], spans[1]):
         return (
-            f"With unequal widths (ages by {widths[0]:g} years, periods by {widths[1]:g}) a factor "
-            f"model has cyclic freedom: {extra} saw-tooth pattern(s) can move between the effects "
-            "without changing the fit. Use splines, or regroup to equal widths. "
-            f"{HOW_TO_REGROUP}"
+            f"With unequal widths (ages by {widths[0]:g} years, periods by {widths[1]:g}) the "
+            "effects of a factor model can trade cyclic, saw-tooth patterns without changing "
+            f"the fit. Use splines, or regroup to equal widths. {HOW_TO_REGROUP}"
         )
     return (
-        f"A factor model leaves {extra} more direction(s) undetermined on these cells than the "
-        "usual drift, because uneven or missing classes give too few cells a shared cohort. "
+        f"Besides the drift, a factor model leaves {counted(extra, 'parameter')} undetermined "
+        "here, because uneven or missing classes give too few cells a shared cohort. "
         f"Use splines, or regroup to equal widths. {HOW_TO_REGROUP}"
     )
 

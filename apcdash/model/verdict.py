@@ -129,10 +129,12 @@ def judge(
     dispersion: float,
     widening: float,
     bends: Cure | None,
+    stiff: bool = False,
 ) -> Verdict:
     """Variances are multiplied by `widening`, and would be by `dispersion` if that were asked for.
 
-    `bends` is the way to more flexible curves, if there is one.
+    `bends` is the way to more flexible curves, if there is one. With `stiff` they would remove most
+    of the scatter.
     """
     widened = widening > 1
     dispersion = widening if widened else dispersion
@@ -144,7 +146,7 @@ def judge(
     if misfit is not None and misfit.by_age and model != "lee-carter":
         cure = "lee-carter"
     if cure is None and overdispersed and not widened:
-        cure = "overdispersion"
+        cure = bends if stiff and bends else "overdispersion"
     return Verdict(model, misfit, dispersion, bool(overdispersed), widened, cure)
 
 
@@ -156,6 +158,18 @@ def more_flexible(
         return None if bases["age"].model == "factor" else "smooth"
     few_knots = any(len(bases[s].knots) < n for s, n in ample_counts(cells, groups).items())
     return "smoothness" if smoothness.setting != "auto" or few_knots else None
+
+
+def too_stiff(cells: Table, mean: Floats, variance: Floats) -> bool:
+    """Whether the totals of one scale's classes hold most of Pearson's chi-square."""
+    misses, variance = cells.D - mean, np.maximum(variance, 1e-200)
+    whole = (misses**2 / variance).sum()
+    return any(
+        (levels.total(misses) ** 2 / levels.total(variance)).sum() > whole / 2
+        for levels in cells.levels.values()
+        # Many classes would hold much of it by chance.
+        if 4 * len(levels) <= len(cells)
+    )
 
 
 def worst_misfit(cells: Table, mean: Floats, variance: Floats, edf: float) -> Misfit | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from apcdash.arrays import Floats, Mask, finite_vector
 from apcdash.errors import HOW_TO_REGROUP, SettingError
+from apcdash.lexis.notes import counted
 from apcdash.lexis.table import Table
 from apcdash.model.bases import Basis
 from apcdash.model.floated import floated_variances
@@ -91,8 +92,9 @@ def _named(table: Table, name: str) -> Floats:
         return {"1": np.ones(len(table)), "D": table.D, "Y": table.Y}[name]
     if empty := int(np.sum(table.D == 0)):
         raise SettingError(
-            f'The weights "R" (Y²/D) are infinite in the {empty} empty cell(s), which have no '
-            f'cases. Use "Y" or "D", or regroup into wider classes. {HOW_TO_REGROUP}'
+            f'The weights "R" (Y²/D) are infinite where there is no case, as in '
+            f'{counted(empty, "empty cell")}. Use "Y" or "D", or regroup into wider classes. '
+            f"{HOW_TO_REGROUP}"
         )
     return table.Y**2 / table.D
 

@@ -138,15 +138,6 @@ def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
 
 
-def counted(count: float, noun: str, plural: str = "") -> str:
-    return f"{amount(count)} {noun if count == 1 else plural or noun + 's'}"
-
-
-def amount(number: float) -> str:
-    """With thousands marks, and with up to two decimals."""
-    return f"{number:,.2f}".rstrip("0").removesuffix(".")
-
-
 def on_lines(lines: Integers) -> str:
     """Such as " (lines 4, 9 and 12 to 30)". Line 0 stands for none."""
     distinct = np.unique(lines[lines > 0])

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from apcdash.errors import DataError, SettingError
+from apcdash.lexis.notes import counted
 from apcdash.lexis.table import Table
 from apcdash.reading import limits
-from apcdash.reading.account import counted, quoted
+from apcdash.reading.account import quoted
 from apcdash.reading.options import KEYWORDS, Options
 from apcdash.reading.pipeline import read_chosen, read_strata
 from apcdash.reading.results import File, ReadingError

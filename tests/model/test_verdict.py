@@ -25,6 +25,16 @@ def test_five_knots_miss_childhood_and_the_notes_say_by_how_much():
     assert fit.verdict.cure == "smooth"
 
 
+@pytest.mark.parametrize("name", ["breast-scotland", "bladder-it"])
+def test_scatter_from_stiff_curves_asks_for_the_smooth_model_and_not_for_wider_limits(name):
+    table = apcdash.example(name)
+    stiff, smooth = apcdash.fit(table), apcdash.fit(table, "smooth")
+    assert (stiff.verdict.misfit, stiff.verdict.cure) == (None, "smooth")
+    assert stiff.dispersion > 4
+    assert smooth.dispersion < 1.5
+    assert smooth.verdict.ok
+
+
 def test_widening_the_limits_ends_the_warning_about_them():
     fit = apcdash.fit(apcdash.example("lung-dk"))
     assert (fit.verdict.misfit, fit.verdict.cure) == (None, "overdispersion")

@@ -23,7 +23,7 @@ _MEANINGS = {
     "fitted_temporal_trend": "Rates by period at age {age}, without cohort deviations.",
     "fitted_cohort_pattern": "Rates by cohort at age {age}, without period deviations.",
     "period_rr": "Each period against {period}. It carries the whole net drift.",
-    "cohort_rr": "Each cohort against {cohort}. It too carries the whole net drift.",
+    "cohort_rr": "Each cohort against {cohort}. It carries the whole net drift.",
 }
 
 

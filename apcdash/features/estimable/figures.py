@@ -54,7 +54,7 @@ def tilted_figure(result: Estimable) -> Figure:
         if effects.added_drift
     ]
     frame = Frame.around([effects.fit.cells], rates, ratios)
-    return effects_figure(effects, frame=frame, grid=grid, extra=before)
+    return effects_figure(effects, frame=frame, grid=grid, extra=before, name_size=11)
 
 
 def curve_figure(results: Mapping[str, Estimable], name: str) -> Figure:
@@ -82,16 +82,17 @@ def overview_figure(results: Mapping[str, Estimable]) -> Figure:
         x, y, layout = f"x{number}", f"y{number}", drawn["layout"]
         unlisted = {"showlegend": False} if at else {}
         traces += [trace | {"xaxis": x, "yaxis": y} | unlisted for trace in drawn["data"]]
-        across, upright = [[0, 0.41], [0.59, 1]][at % 2], [[0.6, 1], [0, 0.4]][at // 2]
+        across, upright = [[0, 0.385], [0.615, 1]][at % 2], [[0.6, 1], [0, 0.4]][at // 2]
         axes[f"xaxis{number}"] = layout["xaxis"] | {"domain": across, "anchor": y}
         axes[f"yaxis{number}"] = layout["yaxis"] | {"domain": upright, "anchor": x}
         marks["shapes"] += [each | {"xref": f"{x} domain", "yref": y} for each in layout["shapes"]]
         corner = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        title = label(across[0], upright[1], f"<b>{CURVES[name].title}</b>", INK, size=13, **corner)
         marks["annotations"] += [
-            label(across[0], upright[1], f"<b>{CURVES[name].title}</b>", INK, size=13, **corner),
+            title | {"xshift": -34, "yshift": 4},
             *(each | {"xref": x, "yref": y} for each in layout.get("annotations", [])),
         ]
-    whole = figure(traces, **axes, **marks, margin={"l": 62, "r": 12, "t": 22, "b": 44})
+    whole = figure(traces, **axes, **marks, margin={"l": 62, "r": 12, "t": 26, "b": 44})
     if "" not in results:
         with_legend(whole)["layout"]["legend"]["y"] = 1.06
     return whole

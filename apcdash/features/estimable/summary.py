@@ -71,7 +71,7 @@ def steady_card(state: State) -> Node:
     attributes: dict[str, Node] = {"data-max-difference": repr(change)}
     net, holford = (term(text, meaning=meaning) for text, meaning in _MEANINGS.items())
     return card(
-        "What no added drift moves",
+        "What the added drift does not move",
         html.P(said, id="estimable-invariance", **attributes),
         table("Slopes", ["Trend", "Estimate", limits_heading(state)], rows, id="estimable-slopes"),
         small(net, " weights all cells alike. ", holford, " are in log rate a year."),

@@ -122,8 +122,12 @@ def _contrast(state: State) -> list[Node]:
 def _overview(state: State) -> list[Node]:
     shown, title = _shown(state), "Drifts, age curve and rate ratios"
     drawn = plot("estimable-overview", overview_figure(shown), title, height=450)
-    meanings = (shared_meaning(shown, name) for name in OVERVIEW)
-    return [card(title, drawn, small(" ".join(meanings)), id="estimable-overview-card")]
+    meanings = (
+        part
+        for name in OVERVIEW
+        for part in (html.B(f"{CURVES[name].title}. "), f"{shared_meaning(shown, name)} ")
+    )
+    return [card(title, drawn, small(*meanings), id="estimable-overview-card")]
 
 
 def _drifts(state: State) -> list[Node]:

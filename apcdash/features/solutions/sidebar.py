@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from apcdash.arrays import evenly
-from apcdash.features.shared import fit_controls
+from apcdash.features.shared import fit_controls, html
 from apcdash.features.shared.controls import checkbox, control, field, group, row, select, slider
 from apcdash.features.shared.widgets import Node, term
 from apcdash.features.solutions import estimates, opening, settings, slices
@@ -71,9 +71,10 @@ def limits_controls(state: State) -> Node:
         "by formula or bootstrap",
         fit_controls.limits_controls(state),
         row(
-            field(state, settings.REPLICATES, meaning=_BOOTSTRAP, disabled=unused),
+            field(state, settings.REPLICATES, meaning=_BOOTSTRAP, disabled=unused, quiet=True),
             field(state, settings.SEED, disabled=unused, quiet=True),
         ),
+        html.P(unused, className="why", **{"aria-hidden": "true"}) if unused else None,
         id="solution-limits",
     )
 

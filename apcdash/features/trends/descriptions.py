@@ -2,7 +2,7 @@
 
 from apcdash.features.trends.results import TrendsResult
 from apcdash.figures.labels import figure_text, interval_cells, level_text, rate_title, year_text
-from apcdash.lexis.notes import listed, span_text
+from apcdash.lexis.notes import counted, listed, span_text
 from apcdash.model.intervals import LIMITS, Interval
 from apcdash.model.observed.joinpoint import Joinpoint
 from apcdash.model.observed.permutation import LEVEL, PERMUTATIONS
@@ -72,7 +72,8 @@ def phrases(found: TrendsResult) -> list[str]:
     if fitted is None:
         return [named]
     by = {"bic": "joinpoints by BIC", "permutation": "joinpoints by permutation tests"}
-    return [named, by.get(fitted.selection or "", f"{len(fitted.joinpoints)} joinpoint(s) given")]
+    given = f"{counted(len(fitted.joinpoints), 'joinpoint')} given"
+    return [named, by.get(fitted.selection or "", given)]
 
 
 def methods(found: TrendsResult) -> str:

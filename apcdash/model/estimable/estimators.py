@@ -8,6 +8,7 @@ from scipy.linalg import cho_factor, cho_solve
 
 from apcdash.errors import HOW_TO_REGROUP, ConvergenceError, ModelError, SettingError
 from apcdash.lexis.grid import grid_fault
+from apcdash.lexis.notes import counted
 from apcdash.lexis.table import Table
 from apcdash.model import support
 from apcdash.model.choosing_bases import bases_for
@@ -108,5 +109,5 @@ def least_squares(table: Table, model: str, knots: Knots, *, powers: Powers) -> 
     solution = Maximum(coefficients, cho_solve(factor, np.eye(design.width)), eta, squares, 1)
     fitted = Fit(table, model, "poisson", (), used, table, bases, likelihood, solution)
     zeros = int(np.sum(table.D == 0))
-    filled = (f"{zeros:,} zero count(s) were set to {ZERO_COUNT}.",) if zeros else ()
+    filled = (f"Set {counted(zeros, 'zero count')} to {ZERO_COUNT}.",) if zeros else ()
     return replace(fitted, remarks=filled + check_precision(table, fitted.terms))

@@ -10,6 +10,7 @@ import pandas as pd
 from apcdash.arrays import Floats, Mask, finite_number, finite_vector
 from apcdash.errors import ApcError, ModelError, SettingError
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.notes import counted
 from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.bases import Basis
@@ -108,7 +109,7 @@ def hold_out(whole: FittedModels, periods: int | None, knots: Knots | None) -> H
     try:
         shorter = refit(whole, table.take(kept), knots)
     except ApcError as error:
-        raise type(error)(f"Without the last {count:g} period(s): {error}") from None
+        raise type(error)(f"Without the last {counted(count, 'period')}: {error}") from None
     return Holdout(shorter, grid, kept, tested)
 
 

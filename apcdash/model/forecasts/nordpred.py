@@ -7,7 +7,7 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers, finite_number, finite_vector
 from apcdash.errors import ConvergenceError, ModelError, SettingError
-from apcdash.lexis.notes import span_text
+from apcdash.lexis.notes import counted, span_text
 from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.shapes import Bounds
 from apcdash.lexis.table import Table
@@ -81,7 +81,7 @@ def nordpred_outlook(table: Table, horizon: float | None, rule: Nordpred) -> Out
     future = future_periods(grid, horizon)
     if len(future) > len(rule.cut_trend):
         raise SettingError(
-            f"Nordpred's cut_trend has {len(rule.cut_trend)} value(s), which reach "
+            f"Nordpred's cut_trend has {counted(len(rule.cut_trend), 'value')}, enough for "
             f"{WIDTH * len(rule.cut_trend)} years ahead. Choose a shorter horizon, or give one "
             "value for each five-year period."
         )

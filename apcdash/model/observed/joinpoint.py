@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 
 from apcdash.arrays import Floats, Integers, finite_vector
 from apcdash.errors import HOW_TO_REGROUP, DataError, SettingError
+from apcdash.lexis.notes import counted
 from apcdash.model.intervals import Interval, normal_quantile
 from apcdash.model.observed.permutation import PermutationTest, check_work, choose_by_permutation
 from apcdash.model.observed.placing import best_placings, most_joinpoints
@@ -143,8 +144,8 @@ def _most(years: int, joinpoints: int | None, max_joinpoints: int) -> int:
         _check_count(max_joinpoints, "The largest number of joinpoints", MOST_JOINPOINTS)
     elif joinpoints > room:
         raise SettingError(
-            f"{joinpoints} joinpoint(s) need {3 * joinpoints + 3} periods, and there are {years}. "
-            f"Choose at most {room}."
+            f"A trend with {counted(joinpoints, 'joinpoint')} needs {3 * joinpoints + 3} periods, "
+            f"and there are {years}. Choose at most {room}."
         )
     most = min(room, max_joinpoints) if joinpoints is None else joinpoints
     if most and years > MOST_YEARS:

@@ -46,7 +46,7 @@ METHODS = {
         ),
         Method(
             "decarli-la-vecchia",
-            "Decarli–La Vecchia, as printed in the review",
+            "Decarli–La Vecchia (as printed in the review)",
             _PENALTY.format("deviance"),
             bootstrapped=True,
             needs="squares",

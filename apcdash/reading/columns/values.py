@@ -7,10 +7,10 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers
 from apcdash.lexis.levels import SCALES
-from apcdash.lexis.notes import listed
+from apcdash.lexis.notes import counted, listed
 from apcdash.lexis.overlay import firsts, numbered
 from apcdash.reading import limits
-from apcdash.reading.account import Account, counted, question, quoted
+from apcdash.reading.account import Account, question, quoted
 from apcdash.reading.columns.headings import DENOMINATORS, VALUE_ROLES, Heading
 from apcdash.reading.columns.numbers import ParsedNumbers, decimal_mark, parse_numbers
 from apcdash.reading.columns.plan import Field, Plan

@@ -4,10 +4,10 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers
 from apcdash.lexis.levels import Levels, Scale
-from apcdash.lexis.notes import listed
+from apcdash.lexis.notes import counted, listed
 from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
-from apcdash.reading.account import Account, counted
+from apcdash.reading.account import Account
 from apcdash.reading.columns.records import OPEN_END, Records, span
 from apcdash.reading.tabulating.cells import Cells
 from apcdash.reading.tabulating.overlaps import any_overlap, distinct, slip

@@ -7,8 +7,9 @@ import numpy as np
 
 from apcdash.arrays import Floats
 from apcdash.lexis.levels import Scale
+from apcdash.lexis.notes import counted
 from apcdash.lexis.overlay import SLACK, numbered, positions
-from apcdash.reading.account import Account, counted, question
+from apcdash.reading.account import Account, question
 from apcdash.reading.columns.records import Records
 from apcdash.reading.labels import vocabulary
 from apcdash.reading.labels.dates import written_date

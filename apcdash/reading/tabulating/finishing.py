@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from apcdash.arrays import Floats, Mask
-from apcdash.lexis.notes import listed
+from apcdash.lexis.notes import counted, listed
 from apcdash.lexis.overlay import SLACK, centres, reachable
 from apcdash.lexis.shapes import Bounds
 from apcdash.lexis.table import Table
 from apcdash.reading import limits
-from apcdash.reading.account import Account, counted, on_lines
+from apcdash.reading.account import Account, on_lines
 from apcdash.reading.columns.records import MISSING, OPEN_END, SUPPRESSED, Records, span
 from apcdash.reading.results import ReadingError
 from apcdash.reading.tabulating import class_checks, rate_checks

@@ -3,8 +3,9 @@
 import math
 from dataclasses import replace
 
+from apcdash.lexis.notes import amount, counted
 from apcdash.lexis.table import Table
-from apcdash.reading.account import Account, amount, counted, question
+from apcdash.reading.account import Account, question
 from apcdash.reading.columns.records import Records
 from apcdash.reading.results import Ledger, ReadingError
 

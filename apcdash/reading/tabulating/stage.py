@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from apcdash.errors import DataError
-from apcdash.lexis.notes import listed
+from apcdash.lexis.notes import counted, listed
 from apcdash.reading import limits
-from apcdash.reading.account import Account, counted, quoted
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns.records import OPEN_END, Records
 from apcdash.reading.options import SUM
 from apcdash.reading.results import Group, Grouping, Population, ReadingError, Stratum

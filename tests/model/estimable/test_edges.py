@@ -40,7 +40,7 @@ def test_cohorts_without_cases_are_left_out_by_poisson_and_filled_by_least_squar
     assert poisson.notes == ("Left out for having no cases: cohort 1879, 1881.",)
     assert poisson.cohort_rr.x[:2].tolist() == [1880, 1882]
     assert poisson.cohort_curvatures.x[0] == 1883
-    assert "zero count(s) were set to 0.1" in wls.notes[0]
+    assert "zero counts to 0.1" in wls.notes[0]
     assert wls.wald.df.tolist() == [1, 48, 52, 101, 53, 102, 50]
     assert all_finite(poisson)
     assert all_finite(wls)

@@ -67,7 +67,7 @@ def test_it_has_no_limits_and_says_so():
         ({"link": "log"}, "power5, poisson"),
         ({"recent": "yes"}, "True, False or None"),
         ({"cut_trend": [0, 25]}, "from 0 to 1"),
-        ({"cut_trend": [0, 0.5]}, "reach 10 years"),
+        ({"cut_trend": [0, 0.5]}, "enough for 10 years"),
         ({"base_periods": [2, 4]}, "from 3 to the table's 8"),
         ({"base_periods": 9}, "from 3 to the table's 8"),
         ({"first_age_estimated": 33}, "from 30 to 75"),

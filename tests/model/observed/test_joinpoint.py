@@ -150,7 +150,7 @@ def test_a_short_series_tries_only_what_leaves_limits(n, most):
         ({"se": [1] * 9 + [1e-9]}, DataError, "10,000-fold"),
         ({"year": [2000] * 10}, DataError, "2000 comes twice"),
         ({"year": [1, 2], "rate": [1, 2]}, DataError, "3 years"),
-        ({"joinpoints": 3}, SettingError, "need 12 periods.*at most 2"),
+        ({"joinpoints": 3}, SettingError, "needs 12 periods.*at most 2"),
         ({"joinpoints": 1.5}, SettingError, "whole number"),
         ({"max_joinpoints": -1}, SettingError, "whole number"),
         ({"max_joinpoints": None}, SettingError, "whole number"),
