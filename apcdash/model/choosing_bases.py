@@ -1,12 +1,14 @@
 """The three bases of a model. Knots follow from the table, but powers need trial fits."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 from apcdash.errors import ModelError, SettingError
 from apcdash.lexis.levels import SCALES, Scale
 from apcdash.lexis.table import Table
-from apcdash.model.bases import Basis
+from apcdash.model.bases import PLAIN_SPLINES, Basis
 from apcdash.model.knots import ScaleKnots
 from apcdash.model.likelihoods import Likelihood
 from apcdash.model.powers import Powers, candidates, given_powers
@@ -16,6 +18,9 @@ from apcdash.model.terms import FULL, SUBMODELS, design_for
 # A smaller gain in deviance is rounding, as where every set of powers fits alike.
 _GAIN = 1e-6
 
+# Gives what an earlier fit of the same table kept under a key, or else computes and keeps it.
+Recall = Callable[[Hashable, Callable[[], Any]], Any]
+
 
 def bases_for(
     table: Table,
@@ -24,6 +29,7 @@ def bases_for(
     powers: Powers,
     likelihood: Likelihood,
     maximize: Callable[..., Maximum] = solve,
+    recall: Recall | None = None,
 ) -> dict[Scale, Basis]:
     """`maximize` is called as `solve` is."""
     given = given_powers(powers)
@@ -33,7 +39,7 @@ def bases_for(
                 f'Only the model "fp" has powers, not "{model}". Leave them out, or choose that '
                 "model."
             )
-        return {scale: Basis.for_table(table, scale, model, knots[scale]) for scale in SCALES}
+        return {scale: _with_knots(table, scale, model, knots[scale], recall) for scale in SCALES}
     if any(wanted is not None for wanted in knots.values()):
         raise SettingError(
             "Fractional polynomials have powers and no knots. Leave the knots out, or choose "
@@ -65,3 +71,12 @@ def bases_for(
             bases[scale], reached = best, least
             waiting += [other for other in free if other != scale and other not in waiting]
     return bases
+
+
+def _with_knots(
+    table: Table, scale: Scale, model: str, knots: ScaleKnots, recall: Recall | None
+) -> Basis:
+    make = partial(Basis.for_table, table, scale, model, knots)
+    if recall and model in PLAIN_SPLINES and isinstance(knots, int):
+        return recall(("basis", scale, model, knots), make)
+    return make()

@@ -1,7 +1,7 @@
 """The five fitted models: all that is known before a parametrization is chosen."""
 
 import warnings
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,7 @@ from apcdash.errors import SettingError
 from apcdash.lazy import cached_property
 from apcdash.lexis.table import Table
 from apcdash.model.bases import PLAIN_SPLINES, powers_of
+from apcdash.model.choosing_bases import Recall
 from apcdash.model.deviance import DevianceRow, ladder, ladder_frame, tests_frame
 from apcdash.model.excess import Excess
 from apcdash.model.intervals import limits, limits_frame
@@ -33,9 +34,6 @@ from apcdash.model.solver import Maximum
 from apcdash.model.terms import FULL, STRAIGHT, SUBMODELS, Bases, Terms, design_for, terms_from
 from apcdash.model.threads import one_blas_thread
 from apcdash.model.verdict import Misfit, Verdict, judge, more_flexible, too_stiff, worst_misfit
-
-# Gives what is kept under a key, or else computes and keeps it.
-Recall = Callable[[Hashable, Callable[[], Maximum]], Maximum]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

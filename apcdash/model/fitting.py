@@ -9,7 +9,7 @@ from apcdash.lexis.levels import SCALES
 from apcdash.lexis.table import Table, as_table
 from apcdash.model import support
 from apcdash.model.bases import MODELS, Basis
-from apcdash.model.choosing_bases import bases_for
+from apcdash.model.choosing_bases import Recall, bases_for
 from apcdash.model.effects import Effects, parametrize
 from apcdash.model.fitted import FittedModels
 from apcdash.model.intervals import normal_quantile
@@ -76,7 +76,6 @@ class Fit(FittedModels):
         return parametrize(self, scheme_named(parm), weights, references, alpha, scale, dispersion)
 
 
-@one_blas_thread()
 def fit(
     table: Table | pd.DataFrame,
     model: str = "ns",
@@ -127,6 +126,22 @@ def fit(
     >>> print(fit.verdict)
     The model fits: no age, period or cohort is clearly missed.
     """
+    return fit_recalling(None, table, model, knots, dist, smoothing, powers, reference, relation)
+
+
+@one_blas_thread()
+def fit_recalling(
+    recall: Recall | None,
+    table: Table | pd.DataFrame,
+    model: str,
+    knots: Knots,
+    dist: str,
+    smoothing: Smoothing | None,
+    powers: Powers,
+    reference: ReferenceRates | None,
+    relation: str | None,
+) -> Fit:
+    """`fit`, which takes from `recall` the bases and sub-models that earlier fits have made."""
     check_choices(model, dist)
     check_smoothing(model, smoothing)
     table = cells = as_table(table)
@@ -144,7 +159,7 @@ def fit(
     term = ReferenceTerm.of(cells, known, used, relation)
     likelihood = term.likelihood if term else LIKELIHOODS[dist](cells.D, cells.Y)
     maximize = term.maximize if term else solve
-    bases = bases_for(cells, model, wanted, powers, likelihood, maximize)
+    bases = bases_for(cells, model, wanted, powers, likelihood, maximize, recall)
     notes += tuple(note for scale in SCALES for note in knot_notes(bases[scale], wanted[scale]))
     design = design_for(cells, bases, SUBMODELS[FULL])
     if term:
@@ -161,7 +176,9 @@ def fit(
     if not is_excess(relation):
         notes += check_precision(cells, terms_from(bases, SUBMODELS[FULL], full))
     notes += cautions
-    return Fit(table, model, dist, notes, used, cells, bases, likelihood, full, smoothness, term)
+    return Fit(
+        table, model, dist, notes, used, cells, bases, likelihood, full, smoothness, term, recall
+    )
 
 
 def check_choices(model: str, dist: str) -> None:

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from apcdash.lexis.table import Table
+from apcdash.model.choosing_bases import Recall
 from apcdash.model.effects import Effects
-from apcdash.model.fitting import Fit, fit
+from apcdash.model.fitting import Fit, fit_recalling
 from apcdash.model.weights import Weights
 
 # For each scale, a count, the positions, or None to leave them to the model.
@@ -22,8 +23,14 @@ class ModelSettings:
     smoothing: SmoothingChoice = None
     powers: tuple[tuple[float, ...] | None, ...] | None = None
 
-    def fit(self, table: Table, reference: Table | None = None, relation: str | None = None) -> Fit:
-        return fit(table, **vars(self), reference=reference, relation=relation)
+    def fit(
+        self,
+        table: Table,
+        reference: Table | None = None,
+        relation: str | None = None,
+        recall: Recall | None = None,
+    ) -> Fit:
+        return fit_recalling(recall, table, **vars(self), reference=reference, relation=relation)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from cachetools import TTLCache
 T = TypeVar("T")
 
 # Room for the largest table allowed and its fit, beside a class's small ones.
-MAX_BYTES = 64 * 10**6
+MAX_BYTES = 48 * 10**6
 
 # Results from an upload must not long outlive its deletion.
 LIFETIME_SECONDS = 600

@@ -1,8 +1,8 @@
 """The settings of the model, and the fit that they lead to."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from apcdash.arrays import Floats
 from apcdash.errors import SettingError
@@ -14,7 +14,6 @@ from apcdash.model.likelihoods import LIKELIHOODS
 from apcdash.model.powers import MOST_POWERS
 from apcdash.model.settings import ModelSettings, SmoothingChoice
 from apcdash.model.smoothing import METHODS
-from apcdash.model.solver import Maximum
 from apcdash.state.cache import cached
 from apcdash.state.data import dataset
 from apcdash.state.flags import Flag, numbers
@@ -220,15 +219,12 @@ def model_settings(state: State) -> ModelSettings:
 
 def fitted_with(state: State, settings: ModelSettings) -> Fit:
     data = dataset(state)
-
-    def fit() -> Fit:
-        return replace(settings.fit(data.table), recall=partial(_submodel, data.key))
-
+    fit = partial(settings.fit, data.table, recall=partial(_part_of_a_fit, data.key))
     return cached(("fit", data.key, settings), fit)
 
 
-def _submodel(data: Hashable, key: Hashable, solve: Callable[[], Maximum]) -> Maximum:
-    return cached(("submodel", data, key), solve)
+def _part_of_a_fit(data: Hashable, key: Hashable, compute: Callable[[], Any]) -> Any:
+    return cached(("part of a fit", data, key), compute)
 
 
 @once_per_state

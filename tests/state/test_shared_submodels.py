@@ -27,3 +27,10 @@ def test_a_change_keeps_only_the_sub_models_that_it_leaves_alone(change, kept):
     fresh = fitting.model_settings(second).fit(dataset(second).table)
     for name in SUBMODELS:
         np.testing.assert_allclose(after.fitted_rates(name), fresh.fitted_rates(name), rtol=1e-7)
+
+
+def test_a_knot_move_keeps_the_other_two_bases():
+    first = State({"data": "lung-dk", "model": "ns"})
+    before, after = (fitting.fitted(s).bases for s in (first, first.changed({"knots-age": "4"})))
+    assert {scale for scale in before if before[scale] is after[scale]} == {"period", "cohort"}
+    assert len(after["age"].knots) == 4

@@ -6,12 +6,14 @@ import os
 import re
 import subprocess
 import sys
+import threading
 
 import orjson
 import pytest
 
 from apcdash.errors import SettingError
 from apcdash.resources import ASSETS
+from apcdash.state import priority
 from apcdash.state.priority import give_way, urgent
 from apcdash.web.application import create_app
 from apcdash.web.hosting.guards import CALLBACK, MAX_CALLBACK_BYTES
@@ -176,6 +178,16 @@ def test_long_work_waits_for_pages_but_not_for_ever():
     with pytest.raises(KeyError), urgent():
         raise KeyError
     assert give_way()
+
+
+@pytest.mark.parametrize(("turn", "overtakes"), [(60, False), (0.01, True)])
+def test_a_page_waits_for_the_one_before_it_unless_that_is_slow(monkeypatch, turn, overtakes):
+    monkeypatch.setattr(priority, "_TURN_SECONDS", turn)
+    served = threading.Event()
+    with urgent():
+        threading.Thread(target=urgent()(served.set)).start()
+        assert served.wait(20 if overtakes else 0.05) == overtakes
+    assert served.wait(20)
 
 
 def test_the_scripts_come_as_one_file_that_browsers_keep(client):
