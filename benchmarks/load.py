@@ -9,12 +9,13 @@ import re
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import orjson
+import psutil
 from isal import igzip
 
 from apcdash.web.hosting.guards import CALLBACK
@@ -80,18 +81,30 @@ def bootstrapping(port, stop):
     return f"{fits} bootstrap replicates"
 
 
+def server_seconds():
+    """The processor time of the server and its workers, which are all this process's children."""
+    total = 0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            total += sum(process.cpu_times()[:2])
+    return total
+
+
 def lecture(port, name, hog=None, size=VISITORS):
-    stop, start = threading.Event(), time.perf_counter() + 0.5
+    stop, start, before = threading.Event(), time.perf_counter() + 0.5, server_seconds()
     with ThreadPoolExecutor(size + 1) as pool:
         hogged = hog and pool.submit(hog, stop)
         visitors = [pool.submit(visitor, port, f"{name} {size} {i}", start) for i in range(size)]
         waits = 1000 * np.concatenate([each.result() for each in visitors])
         stop.set()
     median, high, most = np.quantile(waits, [0.5, 0.95, 1], method="higher")
+    cost = 1000 * (server_seconds() - before) / len(waits)
+    beside = hogged.result() if hog else f"{cost:.1f} ms of processor time a move"
     print(
         f"{name:10} {size} visitors, {np.isinf(waits).sum()} errors: median {median:.0f} ms, "
-        f"95% {high:.0f} ms, slowest {most:.0f} ms" + (f"; {hogged.result()}" if hog else "")
+        f"95% {high:.0f} ms, slowest {most:.0f} ms; {beside}"
     )
+    return high
 
 
 def arrival(port):
@@ -119,8 +132,11 @@ def main():
     with running_server() as server:
         port = server.port
         arrival(port)
-        for size in (VISITORS, 150, 200):
+        for size in (VISITORS, 150):
             lecture(port, "alone", size=size)
+        # So near to saturation, the result follows the machine's speed from minute to minute.
+        highs = [lecture(port, f"alone {run + 1}", size=200) for run in range(5)]
+        print(f"200 visitors: the median of the five 95th percentiles is {np.median(highs):.0f} ms")
         lecture(port, "upload", lambda stop: uploading(port, stop, data))
         lecture(port, "bootstrap", lambda stop: bootstrapping(port, stop))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from apcdash import __version__
 from apcdash.export.encoding import printable
 from apcdash.lexis.notes import span_text
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, once_per_table
 
 _LONGEST_NAME = 70
 
@@ -48,14 +48,10 @@ class Provenance:
     @property
     def window(self) -> dict[str, tuple[float, float]]:
         """In exact years. Ages that end in an open class end at infinity."""
-        tables = self.tables.values()
-        ages, years = ([t.bounds.on(s).round(6) for t in tables] for s in ("age", "period"))
-        oldest = (
-            float("inf") if any(t.open_cells.any() for t in tables) else max(a.max() for a in ages)
-        )
+        ages, years = zip(*map(_extent, self.tables.values()), strict=True)
         return {
-            "ages": (float(min(a.min() for a in ages)), float(oldest)),
-            "years": (float(min(y.min() for y in years)), float(max(y.max() for y in years))),
+            name: (min(start for start, _ in spans), max(end for _, end in spans))
+            for name, spans in (("ages", ages), ("years", years))
         }
 
     def details(self) -> str:
@@ -94,3 +90,10 @@ def _shortened(word: str) -> str:
     """In the middle, since a stratum comes last. A file's name is limited in bytes."""
     half = _LONGEST_NAME // 2 // (1 if word.isascii() else 3)
     return word if len(word) <= 2 * half else f"{word[:half]}-{word[-half:]}"
+
+
+@once_per_table
+def _extent(table: Table) -> tuple[tuple[float, float], tuple[float, float]]:
+    ages, years = table.bounds.age.round(6), table.bounds.period.round(6)
+    oldest = float("inf") if table.open_cells.any() else float(ages.max())
+    return (float(ages.min()), oldest), (float(years.min()), float(years.max()))

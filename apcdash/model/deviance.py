@@ -34,19 +34,34 @@ class DevianceRow(NamedTuple):
     p_value: float | None = None
 
 
+class ModelScore(NamedTuple):
+    """All that the ladder needs of a fitted model."""
+
+    deviance: float
+    df: float
+    edf: float
+    test_edf: float
+    parameters: int
+    penalized: bool
+
+    @classmethod
+    def of(cls, found: Maximum) -> "ModelScore":
+        size, penalized = len(found.coefficients), found.penalty is not None
+        return cls(found.deviance, found.df, found.edf, found.test_edf, size, penalized)
+
+
 def ladder(
-    solutions: Mapping[str, Maximum], saturated: float, dispersion: float, df: float
+    scores: Mapping[str, ModelScore], saturated: float, dispersion: float, df: float
 ) -> list[DevianceRow]:
     """The tests are scaled by `dispersion`, which was estimated on `df` degrees of freedom."""
     rows: list[DevianceRow] = []
     for model, test in _LADDER:
-        solution = solutions[model]
-        aic = solution.deviance - 2 * saturated + 2 * solution.edf
-        row = DevianceRow(model, solution.df, solution.deviance, aic, test)
+        score = scores[model]
+        aic = score.deviance - 2 * saturated + 2 * score.edf
+        row = DevianceRow(model, score.df, score.deviance, aic, test)
         if rows:
-            pair = solution, solutions[rows[-1].model]
-            small, large = sorted(pair, key=lambda each: len(each.coefficients))
-            extra = tested_df(large.test_edf - small.test_edf, large.penalty is not None)
+            small, large = sorted((score, scores[rows[-1].model]), key=lambda each: each.parameters)
+            extra = tested_df(large.test_edf - small.test_edf, large.penalized)
             change = max(small.deviance - large.deviance, 0.0)
             p_value = deviance_test(change, extra, dispersion, df)
             row = row._replace(test_df=extra, test_deviance=change, p_value=p_value)

@@ -1,9 +1,9 @@
 """The five fitted models: all that is known before a parametrization is chosen."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from apcdash.lazy import cached_property
 from apcdash.lexis.table import Table
 from apcdash.model.bases import PLAIN_SPLINES, powers_of
 from apcdash.model.choosing_bases import Recall
-from apcdash.model.deviance import DevianceRow, ladder, ladder_frame, tests_frame
+from apcdash.model.deviance import DevianceRow, ModelScore, ladder, ladder_frame, tests_frame
 from apcdash.model.excess import Excess
 from apcdash.model.intervals import limits, limits_frame
 from apcdash.model.knots import LETTERS
@@ -34,6 +34,8 @@ from apcdash.model.solver import Maximum
 from apcdash.model.terms import FULL, STRAIGHT, SUBMODELS, Bases, Terms, design_for, terms_from
 from apcdash.model.threads import one_blas_thread
 from apcdash.model.verdict import Misfit, Verdict, judge, more_flexible, too_stiff, worst_misfit
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,17 +60,17 @@ class FittedModels:
     smoothness: Smoothness | None = None
     reference: ReferenceTerm | None = None
     recall: Recall | None = None
+    _fitted: dict[str, Maximum] = field(default_factory=dict)
     _sequential: dict[Scheme, Terms] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         df = round(self.df, 1)
         return f"<Fit {self.model}, {self.dist}: deviance {self.deviance:.4f} on {df} df>"
 
-    @cached_property
+    @property
     def solutions(self) -> Mapping[str, Maximum]:
         """All five models. The smaller four are fitted on first use, as smooth as the full one."""
-        with one_blas_thread():
-            return {n: self.solution if n == FULL else self._recalled(n) for n in SUBMODELS}
+        return {name: self._solution_of(name) for name in SUBMODELS}
 
     @property
     def deviance(self) -> float:
@@ -131,7 +133,7 @@ class FittedModels:
         )
 
     def deviance_rows_at(self, widening: float) -> list[DevianceRow]:
-        return ladder(self.solutions, self.likelihood.saturated(), widening, self.df)
+        return ladder(self._scores, self.likelihood.saturated(), widening, self.df)
 
     @cached_property
     def deviance_rows(self) -> list[DevianceRow]:
@@ -252,7 +254,7 @@ class FittedModels:
         return {scale: self.cells.levels[scale].median(self.cells.D) for scale in CALENDAR}
 
     def terms_of(self, submodel: str) -> Terms:
-        solution = self._solution_of(submodel)
+        solution = self._recalled(submodel, "whole", lambda found: found)
         return terms_from(self.bases, SUBMODELS[submodel], solution)
 
     def terms_for(self, scheme: Scheme) -> Terms:
@@ -296,14 +298,20 @@ class FittedModels:
     def _misfit(self) -> Misfit | None:
         return worst_misfit(self.cells, *self.likelihood.moments(self.solution.eta), self.edf)
 
-    def _recalled(self, submodel: str) -> Maximum:
-        """A change of knots leaves the sub-models that do not bend on that scale as they were."""
-        if self.recall is None or self.model not in PLAIN_SPLINES:
-            return self._smaller(submodel)
-        bent = [scale for scale, part in SUBMODELS[submodel].items() if part != STRAIGHT]
-        key = submodel, self.model, self.dist, *(self.bases[s].knots.tobytes() for s in bent)
-        return self.recall(key, lambda: self._smaller(submodel))
+    @cached_property
+    def _scores(self) -> dict[str, ModelScore]:
+        return {name: self._recalled(name, "score", ModelScore.of) for name in SUBMODELS}
 
+    def _recalled(self, submodel: str, part: str, take: Callable[[Maximum], T]) -> T:
+        """A change of knots leaves the sub-models that do not bend on that scale as they were."""
+        smaller = submodel in SUBMODELS and submodel != FULL
+        if not (self.recall and smaller and self.model in PLAIN_SPLINES):
+            return take(self._solution_of(submodel))
+        bent = [scale for scale, columns in SUBMODELS[submodel].items() if columns != STRAIGHT]
+        key = submodel, part, self.model, self.dist, *(self.bases[s].knots.tobytes() for s in bent)
+        return self.recall(key, lambda: take(self._solution_of(submodel)))
+
+    @one_blas_thread()
     def _smaller(self, submodel: str) -> Maximum:
         selection, smoothness, start = SUBMODELS[submodel], self.smoothness, self.solution.eta
         if self.reference is None:
@@ -320,4 +328,6 @@ class FittedModels:
     def _solution_of(self, submodel: str) -> Maximum:
         if submodel not in SUBMODELS:
             raise SettingError(f"Unknown model {submodel!r}. Choose from {', '.join(SUBMODELS)}.")
-        return self.solution if submodel == FULL else self.solutions[submodel]
+        if submodel not in self._fitted:
+            self._fitted[submodel] = self.solution if submodel == FULL else self._smaller(submodel)
+        return self._fitted[submodel]

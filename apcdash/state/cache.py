@@ -24,19 +24,23 @@ _lock = threading.Lock()
 _entries: TTLCache[Hashable, tuple[Any, int]] = TTLCache(
     MAX_BYTES, LIFETIME_SECONDS, getsizeof=lambda entry: entry[1]
 )
+# Results of a few numbers have room of their own, since a run of fits would push them out.
+_MOST_SMALL = 3000
+_small: TTLCache[Hashable, tuple[Any, int]] = TTLCache(_MOST_SMALL, LIFETIME_SECONDS)
 
 
 def cached(key: Hashable, compute: Callable[[], T]) -> T:
     """The result of `compute`. Whatever depends on a table needs `Dataset.key` in its key."""
     with _lock:
-        entry = _entries.get(key)
+        entry = _small.get(key) or _entries.get(key)
     if entry is not None:
         return entry[0]
     value = compute()
+    numbers = isinstance(value, tuple) and len(value) < 10 and all(map(_is_number, value))
     size = _OVERHEAD + _GROWTH * _array_bytes(value, set())
     if size <= MAX_BYTES:
         with _lock:
-            _entries[key] = value, size
+            (_small if numbers else _entries)[key] = value, size
     return value
 
 
@@ -46,11 +50,16 @@ def clear(within: float = math.inf) -> bool:
     Left to itself, the cache frees an expired entry only when it takes a new one.
     """
     with _lock:
-        return bool(_entries.expire(time.monotonic() + within))
+        soon = time.monotonic() + within
+        return bool([*_small.expire(soon), *_entries.expire(soon)])
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float)
 
 
 def _array_bytes(value: object, seen: set[int]) -> int:
-    if isinstance(value, int | float) or id(value) in seen:
+    if _is_number(value) or id(value) in seen:
         return 8
     seen.add(id(value))
     if isinstance(value, np.ndarray):

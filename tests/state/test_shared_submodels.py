@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from apcdash.model.terms import SUBMODELS
@@ -21,12 +22,12 @@ from apcdash.state.state import State
 )
 def test_a_change_keeps_only_the_sub_models_that_it_leaves_alone(change, kept):
     first = State({"data": "lung-dk", "model": "ns"})
-    before, second = fitting.fitted(first).solutions, first.changed(change)
+    before, second = fitting.fitted(first)._scores, first.changed(change)
     after = fitting.fitted(second)
-    assert {name for name in SUBMODELS if after.solutions[name] is before[name]} == kept
+    assert {name for name in SUBMODELS if after._scores[name] is before[name]} == kept
     fresh = fitting.model_settings(second).fit(dataset(second).table)
-    for name in SUBMODELS:
-        np.testing.assert_allclose(after.fitted_rates(name), fresh.fitted_rates(name), rtol=1e-7)
+    pd.testing.assert_frame_equal(after.deviance_table, fresh.deviance_table, rtol=1e-7)
+    np.testing.assert_allclose(after.parametrize().age_drift, fresh.parametrize().age_drift)
 
 
 def test_a_knot_move_keeps_the_other_two_bases():
