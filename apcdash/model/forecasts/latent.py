@@ -216,18 +216,18 @@ class LatentModel:
         points = np.tile(mode, (len(normal), 1))
         root = np.linalg.cholesky(np.linalg.inv(information))
         points[:, self._free] += (_WIDER * normal @ root.T).clip(-4, 4)
-        log_weights, coefficients, covariances = [], [], []
+        log_weights, coefficients, within = [], [], np.zeros_like(best.covariance)
         for log_sds, z in zip(points, normal, strict=True):
             fit, likelihood = self._fit(log_sds, best)
             noise = np.log1p(likelihood.variance * likelihood.moments(fit.eta)[0]).sum()
             deviance = fit.laplace_deviance + noise + 2 * log_sds[:-1] @ self._widths
             log_weights.append(self._priors(log_sds)[0].sum() + (z @ z - deviance) / 2)
             coefficients.append(fit.coefficients)
-            covariances.append(fit.covariance)
+            # A running mean, since all the covariances together would take much memory.
+            within += softmax(log_weights)[-1] * (fit.covariance - within)
         weights = softmax(log_weights)
         mean = weights @ np.array(coefficients)
         apart = np.array(coefficients) - mean
-        within = sum(weight * each for weight, each in zip(weights, covariances, strict=True))
         return mean, within + (apart.T * weights) @ apart, weights @ np.exp(2 * points)
 
 
