@@ -70,7 +70,8 @@ class FittedModels:
     @property
     def solutions(self) -> Mapping[str, Maximum]:
         """All five models. The smaller four are fitted on first use, as smooth as the full one."""
-        return {name: self._solution_of(name) for name in SUBMODELS}
+        with one_blas_thread():
+            return {name: self._solution_of(name) for name in SUBMODELS}
 
     @property
     def deviance(self) -> float:
@@ -300,7 +301,8 @@ class FittedModels:
 
     @cached_property
     def _scores(self) -> dict[str, ModelScore]:
-        return {name: self._recalled(name, "score", ModelScore.of) for name in SUBMODELS}
+        with one_blas_thread():
+            return {name: self._recalled(name, "score", ModelScore.of) for name in SUBMODELS}
 
     def _recalled(self, submodel: str, part: str, take: Callable[[Maximum], T]) -> T:
         """A change of knots leaves the sub-models that do not bend on that scale as they were."""
