@@ -56,3 +56,8 @@ def clipped(values: NDArray[Any], low: float, high: float) -> NDArray[Any]:
 def evenly(count: int, most: int) -> Integers:
     """At most `most` of the positions below `count`, evenly spread, with the first and the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
+
+
+def without_repeats(rising: Floats, gap: float) -> Floats:
+    """The values that are more than `gap` above the one before them."""
+    return np.concatenate([rising[:1], rising[1:][rising[1:] - rising[:-1] > gap]])

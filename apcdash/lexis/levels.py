@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from apcdash.arrays import Floats, Integers, Mask
+from apcdash.arrays import Floats, Integers, Mask, without_repeats
 
 Scale = Literal["age", "period", "cohort"]
 SCALES: tuple[Scale, ...] = ("age", "period", "cohort")
@@ -26,8 +26,7 @@ class Levels:
     @classmethod
     def of(cls, x: Floats) -> "Levels":
         # Levels keep an unrounded value, so that cohort = period - age stays true to the last bit.
-        rising = np.sort(x)
-        distinct = np.concatenate([rising[:1], rising[1:][rising[1:] - rising[:-1] > TOLERANCE]])
+        distinct = without_repeats(np.sort(x), TOLERANCE)
         return cls(distinct, distinct[1:].searchsorted(x, side="right"))
 
     def __len__(self) -> int:

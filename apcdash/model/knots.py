@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from apcdash.arrays import Floats, finite_vector
+from apcdash.arrays import Floats, finite_vector, without_repeats
 from apcdash.errors import ModelError, SettingError
 from apcdash.lexis.levels import SCALES, Scale
 from apcdash.lexis.table import Table
@@ -121,7 +121,7 @@ def _checked_positions(wanted: ScaleKnots, scale: Scale, levels: Floats) -> Floa
 
 
 def _distinct(rising: Floats) -> Floats:
-    return np.concatenate([rising[:1], rising[1:][rising[1:] - rising[:-1] > 1e-7]])
+    return without_repeats(rising, 1e-7)
 
 
 def _checked_count(wanted: object, scale: Scale, model: str, distinct: int) -> int:

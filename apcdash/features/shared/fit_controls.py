@@ -24,7 +24,6 @@ from apcdash.lexis.levels import SCALES, Scale, nearest
 from apcdash.model.fitted import FittedModels
 from apcdash.model.groups.fitted import JointModels
 from apcdash.model.schemes import CALENDAR, Calendar
-from apcdash.model.weights import balance
 from apcdash.state import fitting, parametrizing
 from apcdash.state.data import NO_CORNERS, dataset
 from apcdash.state.state import State
@@ -200,7 +199,7 @@ def q_slider(state: State, *, live: bool = True) -> Node:
         param,
         label="Weights in the trend",
         marks={param.low: "cases", 0: "both", param.high: "person-years"},
-        texts=_q_texts(balance(dataset(state).table)),
+        texts=_q_texts(tuple(parametrizing.q_stops(state).tolist())),
         live=live,
         explain="q",
         disabled=_no_drift(state) or other,
@@ -208,9 +207,8 @@ def q_slider(state: State, *, live: bool = True) -> Node:
 
 
 @lru_cache(maxsize=32)
-def _q_texts(balanced: float) -> list[str]:
-    q = balanced * 10 ** parametrizing.LOG_Q_STOPS[1:-1]
-    texts = ["cases", *(f"q = {figure_text(value, 2)}" for value in q), "person-years"]
+def _q_texts(q: tuple[float, ...]) -> list[str]:
+    texts = ["cases", *(f"q = {figure_text(value, 2)}" for value in q[1:-1]), "person-years"]
     texts[len(texts) // 2] = "both alike"
     return texts
 
