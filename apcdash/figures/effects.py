@@ -15,6 +15,7 @@ from apcdash.figures.labels import rate_title, ratio_title, tilt_text
 from apcdash.figures.palette import MUTED, SCALE_COLOURS, ordered
 from apcdash.figures.parts import Figure, PlotPart, banded, line, near_curve, points
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.table import cases_by
 from apcdash.model.bases import PLAIN_SPLINES
 from apcdash.model.effects import Effects
 from apcdash.model.fitted import FittedModels
@@ -232,6 +233,6 @@ def _widened(frame: Frame, fit: FittedModels, rates: list[Floats], ratios: list[
 
 def _central(fit: FittedModels, scale: Scale) -> Floats:
     levels = fit.cells.levels[scale]
-    seen = np.cumsum(levels.total(fit.cells.D)) / fit.cells.D.sum()
+    seen = np.cumsum(cases_by(fit.cells)[scale]) / fit.cells.D.sum()
     first, last = np.searchsorted(seen, [0.01, 0.99])
     return levels.values[np.unique(np.linspace(first, last, 15).astype(int))]

@@ -242,6 +242,12 @@ def once_per_table(function: Callable[[Table], T]) -> Callable[[Table], T]:
     return remembered
 
 
+@once_per_table
+def cases_by(table: Table) -> dict[Scale, Floats]:
+    """The cases in each level of each scale."""
+    return {scale: levels.total(table.D) for scale, levels in table.levels.items()}
+
+
 def summed(table: Table, rectangles: Bounds) -> Table:
     """The cells added up by the age-by-period rectangle that each one joins."""
     corners = np.hstack([rectangles.age, rectangles.period])

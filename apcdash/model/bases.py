@@ -168,22 +168,22 @@ def _kinks_and_band(knots: Floats) -> tuple[Floats, Floats]:
 def _natural_splines(knots: Floats) -> Callable[[Floats], Floats]:
     """The natural splines that are 1 at one knot and 0 at the others, straight beyond the ends."""
     # SciPy's CubicSpline gives the same values, but setting it up took a fifth of a whole fit.
-    unit, gaps = np.eye(len(knots)), knots[1:] - knots[:-1]
-    chords = (unit[1:] - unit[:-1]) / gaps[:, None]
-    # Second derivatives at the knots: zero at both ends, and such that the slope has no jumps.
+    size, gaps = len(knots), knots[1:] - knots[:-1]
+    # Their values at the knots, and then their second derivatives, which are zero at both ends.
+    at_knots = np.eye(2 * size, size)
     kinks, band = _kinks_and_band(knots)
-    bend = np.zeros_like(unit)
-    bend[1:-1] = np.linalg.solve(band, kinks)
-    slopes = chords - gaps[:, None] * (2 * bend[:-1] + bend[1:]) / 6
-    twists = (bend[1:] - bend[:-1]) / gaps[:, None]
-    # For each piece, the coefficients of the powers 0 to 3 of the distance from its first knot.
-    cubics = np.array([unit[:-1], slopes, bend[:-1] / 2, twists / 6]).transpose(1, 0, 2).copy()
+    at_knots[size + 1 : -1] = np.linalg.solve(band, kinks)
+    ends = np.array([0, 1, size, size + 1])
 
     def evaluate(x: Floats) -> Floats:
-        inside = clipped(x, knots[0], knots[-1])
-        piece = knots[1:-1].searchsorted(inside)
-        t, beyond = inside - knots[piece], x - inside
-        powers = np.array([t**0, t + beyond, t * (t + 2 * beyond), t * t * (t + 3 * beyond)])
-        return (powers.T[:, None] @ cubics[piece])[:, 0]
+        piece = knots[1:-1].searchsorted(x)
+        gap = gaps[piece]
+        along = (x - knots[piece]) / gap
+        # How much each end of the piece counts, and how much within the piece.
+        share = np.array([1 - along, along])
+        within = clipped(share, 0, 1)
+        sag = (within * within * (3 * share - 2 * within) - share) * (gap * gap / 6)
+        weights = np.concatenate([share, sag]).T
+        return (weights[:, None] @ at_knots.take(piece[:, None] + ends, 0))[:, 0]
 
     return evaluate

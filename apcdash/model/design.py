@@ -37,7 +37,17 @@ class Block:
     factor: bool = False
 
     def total(self, per_cell: Floats) -> Floats:
+        if self._starts is not None:
+            return np.add.reduceat(per_cell, self._starts)
         return np.bincount(self.index, per_cell, len(self.rows)).astype(float, copy=False)
+
+    @cached_property
+    def _starts(self) -> Integers | None:
+        """Where each level begins, if the cells are in its order. There bincount is slow."""
+        if (self.index[1:] < self.index[:-1]).any():
+            return None
+        starts = self.index.searchsorted(np.arange(len(self.rows) + 1))
+        return starts[:-1] if (starts[1:] > starts[:-1]).all() else None
 
     def gathered(self, per_level: Floats) -> Floats:
         """rows' @ `per_level`. Indicators only pick its rows, which is many times faster."""

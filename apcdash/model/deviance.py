@@ -34,6 +34,9 @@ class DevianceRow(NamedTuple):
     p_value: float | None = None
 
 
+_COLUMNS = pd.Index(DevianceRow._fields)
+
+
 class ModelScore(NamedTuple):
     """All that the ladder needs of a fitted model."""
 
@@ -88,7 +91,7 @@ def tests_frame(rows: Sequence[DevianceRow]) -> pd.DataFrame:
 
 
 def ladder_frame(rows: Sequence[DevianceRow]) -> pd.DataFrame:
-    """The ladder's first rows as a table. Stating the types is several times faster."""
+    """The ladder's first rows as a table. Pandas is slow to work out types, even of the names."""
     _, df, deviance, aic, _, test_df, test_deviance, p_value = zip(*rows, strict=True)
     model, test = (names[: len(rows)].copy() for names in _NAMES)
     columns = (
@@ -101,4 +104,6 @@ def ladder_frame(rows: Sequence[DevianceRow]) -> pd.DataFrame:
         np.array(test_deviance, dtype=float),
         np.array(p_value, dtype=float),
     )
-    return pd.DataFrame(dict(zip(DevianceRow._fields, columns, strict=True)), copy=False)
+    frame = pd.DataFrame(dict(enumerate(columns)), pd.RangeIndex(len(rows)), copy=False)
+    frame.columns = _COLUMNS.view()
+    return frame

@@ -22,6 +22,7 @@ from apcdash.model.reml import RidgeProblem
 from apcdash.model.schemes import Calendar, scheme_named
 from apcdash.model.smoothing import Smoothing, check_smoothing, choose_smoothness
 from apcdash.model.solver import solve
+from apcdash.model.start import guessed_log_rates
 from apcdash.model.terms import FULL, SUBMODELS, bend_columns, design_for, terms_from
 from apcdash.model.threads import one_blas_thread
 from apcdash.model.weights import Weights
@@ -172,7 +173,8 @@ def fit_recalling(
         notes += smoothness.notes
     else:
         support.check_identifiable(cells, bases, design)
-        full, smoothness = maximize(design, likelihood), None
+        start = guessed_log_rates(cells) if dist == "poisson" and not term else None
+        full, smoothness = maximize(design, likelihood, start=start), None
     if not is_excess(relation):
         notes += check_precision(cells, terms_from(bases, SUBMODELS[FULL], full))
     notes += cautions

@@ -53,5 +53,5 @@ def ratio_interval(value: float, error: float, alpha: float) -> Interval:
 def limits_frame(triple: Floats, x: Floats | None = None) -> pd.DataFrame:
     """The result of `limits` as the columns x (if given), estimate, lower and upper."""
     if x is None:
-        return pd.DataFrame(triple.T, columns=_COLUMNS[1:].copy())
-    return pd.DataFrame(np.vstack([x, triple]).T, columns=_COLUMNS.copy(), copy=False)
+        return pd.DataFrame(triple.T, columns=_COLUMNS[1:])
+    return pd.DataFrame(np.concatenate([x[None], triple]).T, columns=_COLUMNS.view(), copy=False)

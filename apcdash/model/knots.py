@@ -8,7 +8,7 @@ import numpy as np
 from apcdash.arrays import Floats, finite_vector, without_repeats
 from apcdash.errors import ModelError, SettingError
 from apcdash.lexis.levels import SCALES, Scale
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, cases_by
 
 # None leaves the knots to the model.
 ScaleKnots = int | Sequence[float] | None
@@ -143,12 +143,10 @@ def _checked_count(wanted: object, scale: Scale, model: str, distinct: int) -> i
 
 def _at_event_quantiles(table: Table, scale: Scale, count: int) -> Floats:
     """Quantiles (i - 0.5)/count of the cases, found in the running total of cases by level."""
-    levels = table.levels[scale]
-    cases = levels.total(table.D)
-    values, seen = levels.values[cases > 0], np.cumsum(cases[cases > 0])
+    values, seen = table.levels[scale].values, cases_by(table)[scale].cumsum()
     rank = 1 + max(seen[-1] - 1, 0) * (np.arange(count) + 0.5) / count
     below = np.floor(rank)
-    lower, upper = values.take(seen.searchsorted([below - 1e-7, below + 1 - 1e-7]), mode="clip")
+    lower, upper = values[seen.searchsorted(np.minimum([below - 1e-7, below + 1 - 1e-7], seen[-1]))]
     knots = _distinct(lower + (rank - below) * (upper - lower))
     if len(knots) < 2:
         raise ModelError(

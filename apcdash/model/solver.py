@@ -1,5 +1,6 @@
 """Maximum likelihood, with or without a quadratic penalty, by Newton's method with step halving."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -151,7 +152,7 @@ def inverse(factor: Floats) -> Floats:
     """The inverse of a matrix, from its upper Cholesky factor with zeros below the diagonal."""
     upper = dpotri(factor)[0]
     whole = upper + upper.T
-    whole.flat[:: len(whole) + 1] /= 2
+    whole.flat[:: len(whole) + 1] = upper.diagonal()
     return whole
 
 
@@ -159,7 +160,7 @@ def _factor(design: Products, weights: Floats, penalty: Floats | None) -> Floats
     gram = design.gram(weights)
     # It is symmetric, and its transpose is in the order that LAPACK takes without a copy.
     factor, failed = dpotrf((gram if penalty is None else gram + penalty).T, overwrite_a=True)
-    if failed or not np.isfinite(factor.diagonal()).all():
+    if failed or not math.isfinite(factor.trace()):
         raise _not_converged()
     return factor
 

@@ -10,7 +10,7 @@ from apcdash.arrays import Floats, Integers, Mask
 from apcdash.errors import HOW_TO_REGROUP, ModelError, NotIdentifiableError
 from apcdash.lexis.levels import SCALES
 from apcdash.lexis.notes import counted
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, cases_by
 from apcdash.model.design import Design, Products, redundancy
 from apcdash.model.terms import Bases
 
@@ -43,7 +43,7 @@ def cells_in_levels_with_cases(table: Table) -> tuple[Mask, tuple[str, ...]]:
     """A factor level without a case has a rate of zero and no finite effect: find the others."""
     keep, notes = np.ones(len(table), dtype=bool), []
     for scale, levels in table.levels.items():
-        empty = levels.total(table.D) == 0
+        empty = cases_by(table)[scale] == 0
         keep &= ~empty[levels.index]
         if empty.any():
             notes.append(f"Left out for having no cases: {scale} {listed(levels.values[empty])}.")
