@@ -18,7 +18,7 @@ import orjson
 import psutil
 from isal import igzip
 
-from apcdash.web.hosting.guards import CALLBACK
+from apcdash.web.callback import CALLBACK
 from benchmarks.reading import write_lines
 from tests.features.pages import callback_body
 from tests.servers import running_server

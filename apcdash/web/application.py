@@ -1,22 +1,16 @@
 """Assemble the Dash application: a fixed shell, and one callback that fills it."""
 
 import re
-from collections.abc import Mapping
-from functools import cache
 from typing import Any
 
-import orjson
-from dash import Dash, Input, Output, html, no_update
-from numpy.typing import NDArray
-from plotly.io.json import to_json_plotly
+from dash import Dash, html
 
 from apcdash.features.registry import LANDING, features
 from apcdash.features.shared.widgets import Node, widget
 from apcdash.figures.palette import THEMED
 from apcdash.resources import ASSETS
-from apcdash.state.priority import urgent
 from apcdash.state.state import LINK_VERSION
-from apcdash.web import downloads, manual
+from apcdash.web import callback, downloads, manual
 from apcdash.web.hosting.compression import compress
 from apcdash.web.hosting.guards import guard
 from apcdash.web.hosting.prefix import dash_variables_hidden, stripping, url_prefix
@@ -28,7 +22,6 @@ from apcdash.web.hosting.static import (
     joined_file,
     without_unused,
 )
-from apcdash.web.respond import respond
 from apcdash.web.uploads import routes
 from apcdash.web.uploads.sweeping import BEFORE_FORK
 
@@ -75,17 +68,13 @@ def create_app() -> Dash:
         health_endpoint="healthz",
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
-    outputs = [Output(part, "children") for part in ("header", "controls", "messages", "results")]
-    outputs.append(Output("connection", "reply"))
-    app.callback(*outputs, Input("connection", "request"), prevent_initial_call=True)(_answer)
-    [name] = app.callback_map
-    app.layout = _shell(prefix, {"output": name, "outputs": [each.to_dict() for each in outputs]})
+    app.layout = _shell(prefix, callback.register(app))
     app.server.register_blueprint(routes.blueprint)
     app.server.register_blueprint(downloads.blueprint())
     app.server.register_blueprint(manual.blueprint(prefix))
     app.server.add_url_rule("/joined/<name>", view_func=joined_file)
     framed = [f"/{each.name}" for each in features().values() if each.framed]
-    guard(app.server, app.csp_hashes(), app.callback_map, framed)
+    guard(app.server, app.csp_hashes(), framed)
     for step in (compress, describe):  # Flask runs the last one first.
         app.server.after_request(step)
     app.server.wsgi_app = stripping(prefix, app.server.wsgi_app)
@@ -99,18 +88,18 @@ def warm_up(app: Dash) -> None:
     """
     client = app.server.test_client()
     client.environ_base[BEFORE_FORK] = "1"
-    for address in re.findall(r'(?:src|href)="([^"]+)"', client.get("/").text):
+    for address in [*re.findall(r'(?:src|href)="([^"]+)"', client.get("/").text), "/_dash-layout"]:
         client.get(address, headers={"Accept-Encoding": "gzip"}).close()
-    to_json_plotly(_answer({"page": LANDING}))
+    callback.answer({"page": LANDING})
 
 
-def _shell(prefix: str, callback: dict[str, Any]) -> Node:
-    """`callback` is what a request must say to reach the one callback."""
+def _shell(prefix: str, address: dict[str, Any]) -> Node:
+    """`address` is what a request must say to reach the one callback."""
     connection = widget(
         "Connection",
         id="connection",
         prefix=prefix,
-        callback=callback,
+        callback=address,
         version=LINK_VERSION,
         colours=THEMED,
         exports=downloads.menus(),
@@ -129,45 +118,3 @@ def _shell(prefix: str, callback: dict[str, Any]) -> Node:
         ],
         id="shell",
     )
-
-
-@urgent()
-def _answer(request: object) -> list[Any]:
-    request = request if isinstance(request, dict) else {}
-    opening = request.get("page") == LANDING and not request.get("state")
-    *parts, reply = _opening_page() if opening else _page(request)
-    serial = request.get("serial")
-    serial = serial if isinstance(serial, int) and 0 <= serial < 2**53 else None
-    return [*parts, {"serial": serial, **reply}]
-
-
-@cache
-def _opening_page() -> list[Any]:
-    """It is the same for everybody, and a whole class asks for it at once."""
-    return _page({})
-
-
-def _page(request: Mapping[str, object]) -> list[Any]:
-    response = respond(request)
-    parts = response.header, response.controls, response.messages, response.results
-    reply = {
-        "page": response.page.name,
-        "title": response.page.title,
-        "stale": response.stale,
-        "empty": response.results == [],
-    }
-    return [*(no_update if part is None else serialized(part) for part in parts), reply]
-
-
-def serialized(nodes: list[Node]) -> Any:
-    """JSON in one pass. Left to itself, Dash walks every number of every figure in Python."""
-    packed = orjson.dumps(nodes, _plain, orjson.OPT_SERIALIZE_NUMPY)
-    # Dash escapes these in the finished text, which takes ten times as long.
-    for mark in b"<>/":
-        packed = packed.replace(bytes([mark]), b"\\u%04x" % mark)
-    return orjson.Fragment(packed)
-
-
-def _plain(array: NDArray[Any]) -> object:
-    """orjson takes only arrays of numbers that lie in one piece."""
-    return array.tolist() if array.flags.c_contiguous else array.copy()

@@ -2,7 +2,7 @@
 
 import orjson
 
-from apcdash.web.application import serialized
+from apcdash.web.callback import serialized
 from apcdash.web.respond import respond
 
 _PARTS = ("header", "controls", "messages", "results")
@@ -16,7 +16,7 @@ def view(page="explore", shown=None, **state):
 
 def walk(nodes):
     """Every component's props and every piece of text, as the browser gets them."""
-    stack = [orjson.loads(orjson.dumps(serialized(nodes)))]
+    stack = [orjson.loads(serialized(nodes))]
     while stack:
         node = stack.pop()
         if isinstance(node, list):

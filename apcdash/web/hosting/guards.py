@@ -1,16 +1,12 @@
-"""What every request must pass, and the headers that every reply carries."""
+"""The headers that every reply carries, and the reply to a request that fails."""
 
 from collections.abc import Container, Sequence
-from contextlib import suppress
 
 from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException
 
 from apcdash.errors import ApcError
 from apcdash.web.hosting.faults import UNEXPECTED, log_fault
-
-CALLBACK = "/_dash-update-component"
-MAX_CALLBACK_BYTES = 256_000
 
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
@@ -21,13 +17,8 @@ _HEADERS = {
 }
 
 
-def guard(
-    server: Flask, script_hashes: Sequence[str], callbacks: Container[str], framed: Container[str]
-) -> None:
-    """`script_hashes` admit Dash's one inline script, and `callbacks` are its callbacks' ids.
-
-    `framed` are the paths that other sites may show in a frame.
-    """
+def guard(server: Flask, script_hashes: Sequence[str], framed: Container[str]) -> None:
+    """`script_hashes` admit Dash's one inline script. Other sites may frame the `framed` paths."""
     policy = {
         "default-src": "'self'",
         "script-src": " ".join(["'self'", *script_hashes]),
@@ -52,28 +43,12 @@ def guard(
         return response
 
     server.debug = False  # Whatever FLASK_DEBUG says.
-    server.before_request(lambda: _check_callback(callbacks))
     server.after_request(add_headers)
     server.register_error_handler(Exception, _explain)
 
 
 def refusal(message: str, status: int = 400) -> Response:
     return Response(message, status, mimetype="text/plain")
-
-
-def _check_callback(callbacks: Container[str]) -> Response | None:
-    if request.path != CALLBACK:
-        return None
-    # Dash would unpack a compressed body, however large it turned out.
-    if request.content_encoding:
-        return refusal("A request for a page cannot be compressed.", 415)
-    request.max_content_length = MAX_CALLBACK_BYTES
-    # A stray request is turned away here, so that whatever fails later is a fault to be logged.
-    with suppress(KeyError, TypeError, RecursionError):
-        body = request.get_json(silent=True) or {}
-        if body["output"] in callbacks and body["inputs"]:
-            return None
-    return refusal("This is not a request that the page makes. Reload the page.")
 
 
 def _explain(error: Exception) -> Response:

@@ -1,11 +1,10 @@
 import re
 
-import orjson
 import pytest
 
 from apcdash.features.lessons.library import library
 from apcdash.features.lessons.panels import STRIPS
-from apcdash.web.application import serialized
+from apcdash.web.callback import serialized
 from tests.features.pages import props, text, view, walk
 
 STEPS = [
@@ -17,7 +16,7 @@ STEPS = [
 
 
 def sent(response):
-    return orjson.dumps(serialized([*response.controls, *response.results, *response.messages]))
+    return serialized([*response.controls, *response.results, *response.messages])
 
 
 def ids(response):

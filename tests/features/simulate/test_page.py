@@ -2,7 +2,6 @@ import hashlib
 import re
 
 import numpy as np
-import orjson
 import pytest
 
 from apcdash.features.registry import NAMES
@@ -11,7 +10,7 @@ from apcdash.lexis.simulation import secret_slope
 from apcdash.state.data import dataset
 from apcdash.state.sources import simulated
 from apcdash.state.state import State
-from apcdash.web.application import serialized
+from apcdash.web.callback import serialized
 from tests.features.pages import props, text, view, walk
 
 STEPS = {"sim_age_step": 10, "sim_period_step": 30, "sim_cohort_step": -20}
@@ -111,7 +110,7 @@ def test_no_page_depends_on_a_hidden_truth(name):
     def sent(challenge):
         response = view(name, data="simulated", sim_challenge=challenge)
         assert "fault in apcdash" not in text(response.messages)
-        whole = orjson.dumps(serialized([*response.controls, *response.results]))
+        whole = serialized([*response.controls, *response.results])
         return whole.replace(b'"sim-challenge":"%d"' % challenge, b"")  # The link's own words.
 
     view(name, data="simulated", sim_challenge=2, sim_guess=0)  # Leaves the truth in any cache.

@@ -16,7 +16,7 @@ from apcdash.resources import ASSETS
 from apcdash.state import priority
 from apcdash.state.priority import give_way, urgent
 from apcdash.web.application import create_app
-from apcdash.web.hosting.guards import CALLBACK, MAX_CALLBACK_BYTES
+from apcdash.web.callback import CALLBACK, MAX_CALLBACK_BYTES
 from apcdash.web.hosting.prefix import url_prefix
 from tests.features.pages import callback_body
 
