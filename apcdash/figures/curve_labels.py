@@ -6,6 +6,7 @@ Places are found for the smallest plot that a page shows. A larger one only part
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -50,12 +51,14 @@ class _LabelArea:
     span: tuple[float, float]
     decades: Decades
 
-    def pixels(self, x: Floats, y: Floats) -> Floats:
+    def paths(self, curves: Sequence[Named]) -> list[Floats]:
+        """Each curve's points in pixels, one to a row."""
         (left, right), (low, high) = self.span, self.decades
-        pixels = np.empty((len(x), 2))
-        pixels[:, 0] = (x - left) * (WIDTH / (right - left))
-        pixels[:, 1] = (np.log10(y) - low) * (HEIGHT / (high - low))
-        return pixels
+        x, y = np.concatenate([c.x for c in curves]), np.concatenate([c.y for c in curves])
+        across, up = WIDTH / (right - left), HEIGHT / (high - low)
+        pixels = np.array([(x - left) * across, (np.log10(y) - low) * up]).T
+        ends = accumulate((len(curve.x) for curve in curves), initial=0)
+        return [pixels[start:end] for start, end in pairwise(ends)]
 
     def values(self, pixel: Pixel) -> tuple[float, float]:
         """The x and the power of ten at a pixel."""
@@ -78,20 +81,19 @@ def direct_labels(
     goes unnamed and its colour places it between its neighbours.
     """
     frame = _LabelArea(span, decades)
-    paths = [frame.pixels(curve.x, curve.y) for curve in (*curves, *others)]
-    shown = {i: p[np.isfinite(p[:, 1])] for i, p in enumerate(paths[: len(curves)])}
-    shown = {i: path for i, path in shown.items() if len(path)}
+    paths = frame.paths([*curves, *others]) if curves else []
+    shown = {i: ends for i, path in enumerate(paths[: len(curves)]) if (ends := _ends(path))}
     if not shown:
         return [], []
-    edge = max(path[-1, 0] for path in shown.values()) - 3
+    edge = max(last[0] for _, last in shown.values()) - 3
     shown = {i: shown[i] for i in _evenly(list(shown), _MOST_LABELS)}
-    places = _in_margin({i: path[-1].tolist() for i, path in shown.items() if path[-1, 0] >= edge})
+    places = _in_margin({i: last for i, (_, last) in shown.items() if last[0] >= edge})
     taken = _inked(paths + [np.array([place.start, place.end]) for place in places])
     for place in places:
         taken[WIDTH:, max(0, int(place.end[1]) - LINE // 2) : int(place.end[1]) + LINE // 2] = True
     named = {place.curve for place in places}
-    for i, path in shown.items():
-        if i not in named and (found := _inside(i, path, len(curves[i].name), taken)):
+    for i, ends in shown.items():
+        if i not in named and (found := _inside(i, ends, len(curves[i].name), taken)):
             places.append(found)
     annotations, leaders = [], []
     for place in places:
@@ -106,6 +108,12 @@ def direct_labels(
             | {"y0": 10**y0, "y1": 10**y1, "line": {"color": colour, "width": 1, "dash": "1px,2px"}}
         )
     return annotations, leaders
+
+
+def _ends(path: Floats) -> Sequence[Pixel]:
+    """The first and the last point that are drawn, if any is."""
+    drawn = [point for point in path.tolist() if math.isfinite(point[1])]
+    return drawn[:1] + drawn[-1:]
 
 
 def _evenly(items: list[int], most: int) -> list[int]:
@@ -131,29 +139,21 @@ def _in_margin(ends: dict[int, Pixel]) -> list[_Place]:
 
 def _inked(paths: Sequence[Floats]) -> Mask:
     """Which pixels the paths cross, in the plot and the margin to its right."""
-    taken = np.zeros((2 * WIDTH, HEIGHT + 1), dtype=bool)
-    _ink(taken, paths)
+    gap = np.full((1, 2), np.nan)
+    x, y = np.concatenate([part for path in paths for part in (gap, path)]).T
+    # A dot for each pixel of the way from one point to the next.
+    lengths = np.fmax(np.hypot(x[1:] - x[:-1], y[1:] - y[:-1]), 0)
+    reached = (1 + np.minimum(lengths, 2 * WIDTH).astype(int)).cumsum()
+    x, y = (np.interp(np.arange(reached[-1] + 1), reached, along[1:]) for along in (x, y))
+    drawn, taken = np.isfinite(y), np.zeros((2 * WIDTH, HEIGHT + 1), dtype=bool)
+    taken[clipped(x[drawn], 0, WIDTH).astype(int), clipped(y[drawn], 0, HEIGHT).astype(int)] = True
     return taken
 
 
-def _ink(taken: Mask, paths: Sequence[Floats]) -> None:
-    gap = np.full((1, 2), np.nan)
-    points = np.concatenate([part for path in paths for part in (path, gap)])
-    moves = points[1:] - points[:-1]
-    moves[~np.isfinite(moves)] = 0
-    # A dot for each pixel of the way from one point to the next.
-    dots = 1 + clipped(np.hypot(*moves.T), 0, 2 * WIDTH).astype(int)
-    firsts = np.repeat(np.cumsum(dots) - dots, dots)
-    along = np.arange(len(firsts)) - firsts
-    x, y = np.repeat(points[:-1].T, dots, 1) + along * np.repeat(moves.T / dots, dots, 1)
-    drawn = np.isfinite(y)
-    taken[clipped(x[drawn], 0, WIDTH).astype(int), clipped(y[drawn], 0, HEIGHT).astype(int)] = True
-
-
-def _inside(curve: int, path: Floats, characters: int, taken: Mask) -> _Place | None:
+def _inside(curve: int, ends: Sequence[Pixel], characters: int, taken: Mask) -> _Place | None:
     """The nearest free place off either end of a curve. It is then marked as taken."""
     width = round(characters * CHARACTER) + 2
-    for start, end, anchor in _candidates(path):
+    for start, end, anchor in _candidates(*ends):
         left = int(end[0]) - (width if anchor == "right" else 0)
         bottom = int(end[1]) - LINE // 2
         if left < 2 or bottom < 0 or end[0] >= WIDTH or bottom + LINE > HEIGHT:
@@ -171,9 +171,9 @@ def _box(start: Pixel, end: Pixel) -> tuple[slice, ...]:
     return tuple(slice(max(int(low), 0), max(int(high) + 1, 0)) for low, high in ends)
 
 
-def _candidates(path: Floats) -> Iterator[tuple[Pixel, Pixel, str]]:
-    ends = (path[-1].tolist(), 1, "left"), (path[0].tolist(), -1, "right")
+def _candidates(first: Pixel, last: Pixel) -> Iterator[tuple[Pixel, Pixel, str]]:
+    ends = (last, 1, "left"), (first, -1, "right")
     for rise in (0, 5, 9, 14, 20):
         for (x, y), side, anchor in ends:
-            for up in (-rise, rise):
+            for up in (-rise, rise) if rise else (0,):
                 yield (x, y), (x + side * (4 + rise / 4), y + up), anchor
