@@ -6,7 +6,7 @@ model's bends are such that a curve's roughness is the sum of the squares of the
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import scipy  # Loads scipy.interpolate on first use, which reading a file has none of.
@@ -34,6 +34,9 @@ PLAIN_SPLINES = ("ns", "bs", "ls")
 
 CONSTANT, LINE, BENDS = 0, 1, 2
 
+# A basis keeps its rows for so many sets of points, if they hold no more than so many numbers.
+_KEPT_SETS, _KEPT_NUMBERS = 6, 4000
+
 
 @dataclass(frozen=True, eq=False)
 class Basis:
@@ -47,6 +50,7 @@ class Basis:
     knots: Floats
     levels: Floats
     polynomial: FractionalPolynomial | None = None
+    _kept: dict[bytes, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of_powers(cls, table: Table, scale: Scale, powers: tuple[float, ...]) -> "Basis":
@@ -90,14 +94,25 @@ class Basis:
 
     @cached_property
     def at_levels(self) -> Floats:
-        return self.at(self.levels)
+        return self._rows(self.levels)
 
     @property
     def width(self) -> int:
         return self.at_levels.shape[1]
 
     def at(self, x: Floats) -> Floats:
-        """One row of the basis for each x."""
+        """One row of the basis for each x. Fits share a basis, and draw it at the same points."""
+        if len(x) * len(self.knots) > _KEPT_NUMBERS or self.model not in PLAIN_SPLINES:
+            return self._rows(x)
+        key = np.asarray(x, dtype=float).tobytes()
+        if (rows := self._kept.get(key)) is None:
+            if len(self._kept) >= _KEPT_SETS:
+                self._kept.clear()
+            rows = self._kept[key] = self._rows(x)
+            rows.flags.writeable = False
+        return rows
+
+    def _rows(self, x: Floats) -> Floats:
         # The full set of functions spans the constant and the line, which replace its two ends.
         bends = self.polynomial.bends(x) if self.polynomial else self._functions(x)[:, 1:-1]
         if self.model == "smooth":

@@ -14,7 +14,7 @@ from apcdash.model.effects import Effects, parametrize
 from apcdash.model.fitted import FittedModels
 from apcdash.model.intervals import normal_quantile
 from apcdash.model.knots import DEGREE, USUAL, Knots, ScaleKnots, by_scale, is_count
-from apcdash.model.likelihoods import LIKELIHOODS
+from apcdash.model.likelihoods import LIKELIHOODS, likelihood_of
 from apcdash.model.powers import Powers
 from apcdash.model.precision import check_precision
 from apcdash.model.reference import ReferenceRates, ReferenceTerm, checked_rates, is_excess
@@ -158,7 +158,7 @@ def fit_recalling(
         support.check_table(cells)
     wanted = by_scale(5 if model == "factor" else knots)
     term = ReferenceTerm.of(cells, known, used, relation)
-    likelihood = term.likelihood if term else LIKELIHOODS[dist](cells.D, cells.Y)
+    likelihood = term.likelihood if term else likelihood_of(cells, dist)
     maximize = term.maximize if term else solve
     bases = bases_for(cells, model, wanted, powers, likelihood, maximize, recall)
     notes += tuple(note for scale in SCALES for note in knot_notes(bases[scale], wanted[scale]))

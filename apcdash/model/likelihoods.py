@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, gammaln, xlogy
 
-from apcdash.arrays import Floats
+from apcdash.arrays import Floats, Integers
 from apcdash.errors import DataError
 from apcdash.lazy import cached_property
+from apcdash.lexis.table import Table, once_per_table
 
 
 class Scatter(NamedTuple):
@@ -99,8 +100,12 @@ class Poisson(Likelihood):
         return 2 * (self._cases_log_rate - self.D * eta - self.D + self.Y * np.exp(eta))
 
     def saturated(self) -> float:
-        counts, cells = np.unique(self.D, return_counts=True)
+        counts, cells = self._tally
         return float(cells @ (xlogy(counts, counts) - counts - gammaln(counts + 1)))
+
+    @cached_property
+    def _tally(self) -> tuple[Floats, Integers]:
+        return np.unique(self.D, return_counts=True)
 
 
 class Binomial(Likelihood):
@@ -138,3 +143,16 @@ class Binomial(Likelihood):
 
 
 LIKELIHOODS: dict[str, type[Likelihood]] = {"poisson": Poisson, "binomial": Binomial}
+
+
+def likelihood_of(table: Table, dist: str) -> Likelihood:
+    """All fits of a table share it, and with it the terms that no fit changes."""
+    known = _likelihoods(table)
+    if dist not in known:
+        known[dist] = LIKELIHOODS[dist](table.D, table.Y)
+    return known[dist]
+
+
+@once_per_table
+def _likelihoods(table: Table) -> dict[str, Likelihood]:
+    return {}

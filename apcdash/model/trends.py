@@ -4,6 +4,7 @@ import numpy as np
 
 from apcdash.arrays import Floats
 from apcdash.lexis.table import Table, once_per_table
+from apcdash.model.allocation import Lines
 from apcdash.model.bases import LINE
 from apcdash.model.fitted import FittedModels
 from apcdash.model.schemes import CALENDAR, Calendar
@@ -25,9 +26,8 @@ def lines_by_q(fit: FittedModels, q: Floats) -> dict[Calendar, Floats]:
     return lines
 
 
-def drift_by_q(fit: FittedModels, q: Floats) -> Floats:
-    """The extracted drift for each q, as a rate ratio a year."""
-    lines = lines_by_q(fit, q)
+def drift_of(lines: Lines) -> Floats:
+    """The extracted drift for each q of `lines_by_q`, as a rate ratio a year."""
     return np.exp(lines["period"][:, LINE] + lines["cohort"][:, LINE])
 
 

@@ -37,6 +37,9 @@ _OVERDISPERSED, _CHANCE = 1.25, 0.002
 # Narrower classes are judged in bands of this many years, and then one by one.
 _BAND = 5
 
+# For the scales that define some places: each cell's place, and each place's cases.
+_Partitions = dict[tuple[Scale, ...], tuple[Integers, Floats]]
+
 _NOUNS: dict[Scale, str] = {"age": "age", "period": "year", "cohort": "birth year"}
 
 
@@ -175,14 +178,16 @@ def too_stiff(cells: Table, mean: Floats, variance: Floats) -> bool:
 def worst_misfit(cells: Table, mean: Floats, variance: Floats, edf: float) -> Misfit | None:
     """Compare observed and fitted cases in bands, in single classes, and by age and period."""
     # Floors keep a fitted rate that has underflowed from dividing by zero.
-    alike, mean, variance = variance is mean, np.maximum(mean, 1e-200), np.maximum(variance, 1e-200)
-    for thresholds, partitions in _partitions(cells):
+    poisson = variance is mean
+    mean, variance = np.maximum(mean, 1e-200), np.maximum(variance, 1e-200)
+    for (least, errors), partitions in _partitions(cells):
         found = []
-        for scales, index in partitions.items():
-            observed, fitted = np.bincount(index, cells.D), np.bincount(index, mean)
-            ratio, spread = observed / fitted, fitted if alike else np.bincount(index, variance)
-            least, errors = thresholds
-            deviance = 2 * (xlogy(observed, ratio) - observed + fitted) * fitted / spread
+        for scales, (index, observed) in partitions.items():
+            fitted = np.bincount(index, mean)
+            ratio = observed / fitted
+            deviance = 2 * (xlogy(observed, ratio) - observed + fitted)
+            if not poisson:
+                deviance *= fitted / np.bincount(index, variance)
             missed = ((ratio > least) | (ratio < 1 / least)) & (deviance > errors**2)
             if not missed.any():
                 continue
@@ -212,20 +217,22 @@ def _own_trend(cells: Table, mean: Floats, ages: Floats) -> bool:
 
 
 @once_per_table
-def _partitions(
-    cells: Table,
-) -> list[tuple[tuple[float, float], dict[tuple[Scale, ...], Integers]]]:
+def _partitions(cells: Table) -> list[tuple[tuple[float, float], _Partitions]]:
     """Ways to number the cells by place, with their thresholds, in the order of trying them."""
     middles = {scale: cells.bounds.on(scale).mean(axis=1) for scale in SCALES}
     bands = {scale: Levels.of((middles[scale] + 1e-6) // _BAND).index for scale in SCALES}
 
-    def by_age_and(times: Integers) -> dict[tuple[Scale, ...], Integers]:
-        return {("age", "period"): Levels.of(bands["age"] * len(cells) + 1.0 * times).index}
+    def counted(index: Integers) -> tuple[Integers, Floats]:
+        return index, np.bincount(index, cells.D).astype(float)
+
+    def by_age_and(times: Integers) -> _Partitions:
+        places = Levels.of(bands["age"] * len(cells) + 1.0 * times)
+        return {("age", "period"): counted(places.index)}
 
     count = bands["period"].max() + 1
     return [
-        (_ALONG_A_SCALE, {(scale,): bands[scale] for scale in SCALES}),
-        (_ALONG_A_SCALE, {(scale,): Levels.of(middles[scale]).index for scale in SCALES}),
+        (_ALONG_A_SCALE, {(s,): counted(bands[s]) for s in SCALES}),
+        (_ALONG_A_SCALE, {(s,): counted(Levels.of(middles[s]).index) for s in SCALES}),
         (_IN_A_PATCH, by_age_and(bands["period"])),
         (_IN_A_STRETCH, by_age_and(3 * bands["period"] // count) if count >= 6 else {}),
     ]

@@ -104,4 +104,4 @@ def _cell_params(state: State) -> tuple[Number, Number]:
 def _picked(state: State) -> int:
     cells = fitting.fitted(state).cells
     age, period = (state[param] for param in _cell_params(state))
-    return int(np.argmin(np.hypot(cells.A - age, cells.P - period)))
+    return int(((cells.A - age) ** 2 + (cells.P - period) ** 2).argmin())

@@ -6,13 +6,14 @@ from apcdash.arrays import Floats
 from apcdash.figures.labels import number_text, percent
 from apcdash.figures.palette import INK, MUTED
 from apcdash.figures.parts import Figure, axis, figure, label, line, points
+from apcdash.model.allocation import Lines
 from apcdash.model.effects import Effects
-from apcdash.model.trends import drift_by_q, drift_with
+from apcdash.model.trends import drift_of, drift_with
 
 
-def drift_figure(effects: Effects, position: Floats, q: Floats, current: float | None) -> Figure:
-    """`position` places each q: in powers of ten from K, with 0 and infinity at the ends."""
-    drift = 100 * (drift_by_q(effects.fit, q) - 1)
+def drift_figure(effects: Effects, position: Floats, lines: Lines, current: float | None) -> Figure:
+    """`position` places each q of `lines`: in powers of ten from K, between 0 and infinity."""
+    drift = 100 * (drift_of(lines) - 1)
     equal = drift_with(effects.fit, "1")
     marks = {"Equal weights": equal, "Age-drift model": effects.age_drift.estimate}
     heights = {name: percent(ratio) for name, ratio in marks.items()}

@@ -44,7 +44,7 @@ def drift_card(state: State) -> Node:
     figure = drift_figure(
         parametrizing.effects(state),
         parametrizing.LOG_Q_STOPS,
-        parametrizing.q_stops(state),
+        live.lines_at_q_stops(state),
         current,
     )
     motion = None if current is None else {"rest": {state.key(parametrizing.LOG_Q): current}}

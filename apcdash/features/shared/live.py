@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from apcdash.arrays import Integers
+from apcdash.arrays import Floats, Integers
 from apcdash.figures.effects import DrawnPoints
 from apcdash.lexis.levels import nearest
 from apcdash.model.allocation import trend_lines
@@ -17,13 +17,18 @@ from apcdash.model.schemes import CALENDAR, Calendar
 from apcdash.model.trends import lines_by_q
 from apcdash.model.weights import trend_line
 from apcdash.state import fitting, parametrizing
-from apcdash.state.state import State
+from apcdash.state.state import State, once_per_state
 
 _MOST_STOPS = 400
 
 
 def q_is_live(state: State) -> bool:
     return state[parametrizing.WEIGHTS] == "q" and not parametrizing.scheme(state).sequential
+
+
+@once_per_state
+def lines_at_q_stops(state: State) -> dict[Calendar, Floats]:
+    return lines_by_q(fitting.fitted(state), parametrizing.q_stops(state))
 
 
 def reference_stops(state: State, scale: Calendar) -> tuple[float, float, float]:
@@ -43,7 +48,7 @@ def moves(state: State) -> dict[str, Any]:
     fit, scheme = effects.fit, effects.scheme
     base = fit.terms_for(scheme)
     if q_is_live(state):
-        lines = lines_by_q(fit, parametrizing.q_stops(state))
+        lines = lines_at_q_stops(state)
     else:
         operators = {
             s: trend_line(fit.cells, fit.used, fit.bases[s], effects.weights) for s in CALENDAR

@@ -16,7 +16,7 @@ from apcdash.model.groups.joint import Shared, fit_joint, joint_smoothness
 from apcdash.model.groups.tables import checked, naming, stacked
 from apcdash.model.intervals import normal_quantile
 from apcdash.model.knots import Knots, ample_counts, by_scale
-from apcdash.model.likelihoods import LIKELIHOODS
+from apcdash.model.likelihoods import likelihood_of
 from apcdash.model.powers import Powers
 from apcdash.model.precision import check_precision
 from apcdash.model.schemes import Calendar
@@ -108,8 +108,8 @@ def compare(
         wanted = {s: ample[s] if given is None else given for s, given in wanted.items()}
     for label, table in tables.items():
         with naming(label):
-            LIKELIHOODS[dist](table.D, table.Y)
-    bases = bases_for(pooled, model, wanted, powers, LIKELIHOODS[dist](pooled.D, pooled.Y))
+            likelihood_of(table, dist)
+    bases = bases_for(pooled, model, wanted, powers, likelihood_of(pooled, dist))
     smoothness = None
     if model == "smooth":
         smoothness = joint_smoothness(tables, pooled, bases, dist, smoothing)

@@ -16,7 +16,7 @@ from apcdash.model.bases import Basis
 from apcdash.model.design import redundancy
 from apcdash.model.groups.design import JointDesign
 from apcdash.model.groups.tables import naming, stacked
-from apcdash.model.likelihoods import LIKELIHOODS, Likelihood
+from apcdash.model.likelihoods import Likelihood, likelihood_of
 from apcdash.model.reml import RidgeProblem
 from apcdash.model.smoothing import Smoothing, Smoothness, choose_smoothness, dispersion_of
 from apcdash.model.solver import Maximum, solve
@@ -87,7 +87,7 @@ def fit_joint(
     design = _design(cells, bases, shared, dist)
     if smoothness is None and (extra := redundancy(design.gram(np.ones(len(pooled))))):
         raise _why_redundant(cells, design, shared, extra)
-    likelihood = LIKELIHOODS[dist](pooled.D, pooled.Y)
+    likelihood = likelihood_of(pooled, dist)
 
     def solved(design: JointDesign, likelihood: Likelihood) -> Maximum:
         penalty = None if smoothness is None else smoothness.penalty(design.width, design.bends)
@@ -117,14 +117,14 @@ def joint_smoothness(
 
     design = _design(tables, bases, (), dist)
     with _naming_the_cause(tables, bases, dist, chosen):
-        return chosen(design, LIKELIHOODS[dist](pooled.D, pooled.Y))
+        return chosen(design, likelihood_of(pooled, dist))
 
 
 def _design(cells: Mapping[str, Table], bases: Bases, shared: Shared, dist: str) -> JointDesign:
     for label, table in cells.items():
         with naming(label):
             support.check_table(table)
-            LIKELIHOODS[dist](table.D, table.Y)
+            likelihood_of(table, dist)
     design = JointDesign(list(cells.values()), bases, shared)
     _check_size(design.width)
     return design
@@ -143,7 +143,7 @@ def _naming_the_cause(
     except (ConvergenceError, NotIdentifiableError):
         for label, table in cells.items():
             with naming(label):
-                attempt(JointDesign([table], bases, ()), LIKELIHOODS[dist](table.D, table.Y))
+                attempt(JointDesign([table], bases, ()), likelihood_of(table, dist))
         raise
 
 

@@ -9,7 +9,7 @@ from apcdash.errors import ModelError
 from apcdash.lexis.levels import SCALES, Scale
 from apcdash.lexis.table import Table
 from apcdash.model import support
-from apcdash.model.likelihoods import LIKELIHOODS
+from apcdash.model.likelihoods import likelihood_of
 from apcdash.model.solutions.bootstrap import simulated
 from apcdash.model.solutions.classes import References, StackLayout
 from apcdash.model.solutions.estimate import Estimate, pearson_per_df
@@ -41,7 +41,7 @@ def lee_lin(table: Table, dist: str, references: References) -> Estimate:
     columns = np.array([places[classes.parts[s]][cells.levels[s].index] for s in SCALES])
     pinned = classes.position("period", references["period"])
     model = MarginalLikelihood(columns, first + cohorts, cohorts, pinned)
-    likelihood = LIKELIHOODS[dist](cells.D, cells.Y)
+    likelihood = likelihood_of(cells, dist)
     guess, ages = np.zeros(model.size), cells.levels["age"]
     guess[: len(ages)] = np.log(ages.total(cells.D) / ages.total(cells.Y))
     found = model.maximum(likelihood, guess)

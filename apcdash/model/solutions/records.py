@@ -15,7 +15,7 @@ from apcdash.model import support
 from apcdash.model.bases import Basis
 from apcdash.model.design import Block, Design, redundancy
 from apcdash.model.intervals import standard_errors
-from apcdash.model.likelihoods import LIKELIHOODS
+from apcdash.model.likelihoods import LIKELIHOODS, likelihood_of
 from apcdash.model.solutions.classes import References, StackLayout
 from apcdash.model.solutions.estimate import Estimate, pearson_per_df
 from apcdash.model.solver import solve
@@ -51,7 +51,7 @@ def robertson_boyle(table: Table, dist: str, references: References) -> Estimate
             "Robertson and Boyle's model needs both triangles of the squares, in at least two age "
             "classes and two periods with cases. Use a fuller table."
         )
-    likelihood = LIKELIHOODS[dist](cells.D, cells.Y)
+    likelihood = likelihood_of(cells, dist)
     found, rows = solve(design, likelihood), classes.report(to_stack)
     empty = {s: each.values[each.total(table.D) == 0] for s, each in levels.items()}
     return Estimate(
@@ -95,7 +95,7 @@ def age_only(table: Table, dist: str, slope: float | None = None) -> Table:
     With `slope`, the log rate rises by that much a year of age instead.
     A table of triangles keeps its cells. Any other gets equally large ones over the same years.
     """
-    likelihood = LIKELIHOODS[dist](table.D, table.Y)
+    likelihood = likelihood_of(table, dist)
     cells = table if on_triangles(table) else _triangles_over(table)
     if slope is None:
         ages = table.levels["age"]
