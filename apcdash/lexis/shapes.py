@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from apcdash.arrays import Floats, Integers, Mask
+from apcdash.arrays import Floats, Integers, Mask, without_repeats
 from apcdash.errors import DataError
 from apcdash.lexis.levels import SCALES, Levels, Scale
 
@@ -47,7 +47,8 @@ class Bounds:
         return getattr(self, scale)
 
     def take(self, cells: Mask | Integers) -> "Bounds":
-        return Bounds(self.age[cells], self.period[cells], self.cohort[cells])
+        rows = np.arange(len(self.age))[cells]
+        return Bounds(*(self.on(scale).take(rows, 0) for scale in SCALES))
 
     def corners(self) -> tuple[Floats, Floats]:
         """Period and age of six points round each cell, some of which may coincide."""
@@ -109,7 +110,7 @@ def infer_bounds(age: Levels, period: Levels, cohort: Levels) -> Bounds:
     # The table was made on the two scales whose grid it fills best.
     by_period, by_cohort = len(age) * len(period), len(age) * len(cohort)
     smallest = min(by_period, by_cohort, len(period) * len(cohort))
-    cells = len(np.unique(age.index * len(period) + period.index))
+    cells = len(without_repeats(np.sort(age.index * float(len(period)) + period.index), 0))
     if cells < _FEWEST_FILLED * smallest:
         return Bounds.of(age=_covering(age, cells), period=_covering(period, cells))
     if by_period == smallest:
@@ -161,7 +162,7 @@ def _covering(levels: Levels, cells: int) -> Floats:
         wanted = np.ptp(means) / np.sqrt(cells)
         width, origin = _ROUND_WIDTHS[np.argmin(np.abs(np.log(_ROUND_WIDTHS / wanted)))], 0
     starts = origin + np.floor((means - origin) / width) * width
-    return np.column_stack([starts, starts + width])[levels.index]
+    return np.column_stack([starts, starts + width]).take(levels.index, 0)
 
 
 def _classes(levels: Levels, often_uneven: bool = False) -> Floats:
@@ -179,7 +180,7 @@ def _classes(levels: Levels, often_uneven: bool = False) -> Floats:
         gapless = _whole(means - uneven) and bool(_adjoining(uneven, gaps).all())
         if not _whole(steps) or (gapless and (often_uneven or np.median(steps) > 1.6)):
             half = uneven
-    return np.column_stack([means - half, means + half])[levels.index]
+    return np.column_stack([means - half, means + half]).take(levels.index, 0)
 
 
 def _uneven_half_widths(means: Floats, gaps: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from typing import Literal, TypeVar
+from typing import Literal, TypeVar, TypeVarTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -25,6 +25,7 @@ from apcdash.lexis.notes import (
 from apcdash.lexis.shapes import Bounds, checked_bounds, infer_bounds
 
 T = TypeVar("T")
+Options = TypeVarTuple("Options")
 
 COLUMNS = ("A", "P", "D", "Y")
 
@@ -229,15 +230,16 @@ class Table:
         return replace(self, stated_bounds=self.bounds.take(cells), **columns)
 
 
-def once_per_table(function: Callable[[Table], T]) -> Callable[[Table], T]:
-    """Remember a function's result for as long as the table lives. It must not hold the table."""
-    results: WeakKeyDictionary[Table, T] = WeakKeyDictionary()
+def once_per_table(function: Callable[[Table, *Options], T]) -> Callable[[Table, *Options], T]:
+    """Remember a function's results for as long as the table lives. They must not hold it."""
+    results: WeakKeyDictionary[Table, dict[object, T]] = WeakKeyDictionary()
 
     @wraps(function)
-    def remembered(table: Table) -> T:
-        if table not in results:
-            results[table] = function(table)
-        return results[table]
+    def remembered(table: Table, *options: *Options) -> T:
+        known = results.setdefault(table, {})
+        if options not in known:
+            known[options] = function(table, *options)
+        return known[options]
 
     return remembered
 

@@ -173,7 +173,8 @@ def fit_recalling(
         notes += smoothness.notes
     else:
         support.check_identifiable(cells, bases, design)
-        start = guessed_log_rates(cells) if dist == "poisson" and not term else None
+        plain = dist == "poisson" and not term
+        start = guessed_log_rates(cells, model == "factor") if plain else None
         full, smoothness = maximize(design, likelihood, start=start), None
     if not is_excess(relation):
         notes += check_precision(cells, terms_from(bases, SUBMODELS[FULL], full))

@@ -145,14 +145,7 @@ class Binomial(Likelihood):
 LIKELIHOODS: dict[str, type[Likelihood]] = {"poisson": Poisson, "binomial": Binomial}
 
 
+@once_per_table
 def likelihood_of(table: Table, dist: str) -> Likelihood:
     """All fits of a table share it, and with it the terms that no fit changes."""
-    known = _likelihoods(table)
-    if dist not in known:
-        known[dist] = LIKELIHOODS[dist](table.D, table.Y)
-    return known[dist]
-
-
-@once_per_table
-def _likelihoods(table: Table) -> dict[str, Likelihood]:
-    return {}
+    return LIKELIHOODS[dist](table.D, table.Y)
