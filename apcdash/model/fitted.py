@@ -127,8 +127,7 @@ class FittedModels:
         stiff = self._scatter.dispersion > 2 * widening and too_stiff(
             self.cells, *self.likelihood.moments(self.solution.eta)
         )
-        curable = (self._misfit or stiff) and not self.additive
-        cure = more_flexible(self.cells, self.bases, self.smoothness) if curable else None
+        cure = None if self.additive else more_flexible(self.cells, self.bases, self.smoothness)
         return judge(
             self.model, self._misfit, self._scatter, self.dispersion, widening, cure, stiff
         )

@@ -34,6 +34,10 @@ _IN_A_PATCH = 1.5, 5.0
 # At this dispersion 95% limits that ignore it hold 92%. It must also be beyond chance.
 _OVERDISPERSED, _CHANCE = 1.25, 0.002
 
+# One case where almost none is expected can make Pearson's dispersion of any size. Beyond this many
+# times the scatter it says nothing of the limits, and widening them by it is no cure.
+_BLOWN_UP = 10
+
 # Narrower classes are judged in bands of this many years, and then one by one.
 _BAND = 5
 
@@ -62,7 +66,7 @@ class Misfit(NamedTuple):
         factor, way = max(self.ratio, 1 / self.ratio), "low" if self.ratio > 1 else "high"
         if factor < 2:
             return f"{self.place}: fitted {abs(100 / self.ratio - 100):.0f}% too {way}"
-        return f"{self.place}: fitted {factor:,.{int(factor < 9.95)}f} times too {way}"
+        return f"{self.place}: fitted {_rounded(factor)} times too {way}"
 
 
 @dataclass(frozen=True)
@@ -98,9 +102,7 @@ class Verdict:
             return "The model fits: no age, period or cohort is clearly missed."
         if not self.overdispersed:
             return fits
-        dispersion, factor = (
-            f"{value:,.{int(value < 9.95)}f}" for value in (self.dispersion, self.dispersion**0.5)
-        )
+        dispersion, factor = _rounded(self.dispersion), _rounded(self.dispersion**0.5)
         limits = "were made {} times as wide" if self.widened else "are {} times too narrow"
         return (
             f"{fits} The counts scatter more than chance allows (dispersion {dispersion}), so the "
@@ -140,7 +142,8 @@ def judge(
     of the scatter.
     """
     widened = widening > 1
-    dispersion = widening if widened else dispersion
+    blown_up = not widened and dispersion > _BLOWN_UP * scatter.dispersion
+    dispersion = widening if widened else scatter.dispersion if blown_up else dispersion
     overdispersed = min(scatter.dispersion, dispersion) >= _OVERDISPERSED and (
         chdtrc(scatter.df, scatter.dispersion * scatter.df) < _CHANCE
     )
@@ -149,7 +152,7 @@ def judge(
     if misfit is not None and misfit.by_age and model != "lee-carter":
         cure = "lee-carter"
     if cure is None and overdispersed and not widened:
-        cure = bends if stiff and bends else "overdispersion"
+        cure = bends if blown_up or (stiff and bends) else "overdispersion"
     return Verdict(model, misfit, dispersion, bool(overdispersed), widened, cure)
 
 
@@ -247,3 +250,7 @@ def _place(cells: Table, scale: Scale, where: Mask) -> str:
     if first % 1 or last % 1:
         return f"{noun}s {first:g} to {last:g}"
     return f"{noun} {first:g}" if last == first + 1 else f"{noun}s {first:g}-{last - 1:g}"
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.{int(value < 9.95)}f}" if value < 1e6 else "over a million"

@@ -91,6 +91,17 @@ def test_one_case_where_none_was_expected_is_no_overdispersion():
     assert fit.dispersion == pytest.approx(1, abs=0.1)
 
 
+def test_one_such_case_does_not_blow_up_the_dispersion_that_is_reported():
+    cells = random_table(1, size=2e6)
+    cells["D"] = np.round(cells.D * np.random.default_rng(1).gamma(50, 1 / 50, len(cells)))
+    without = apcdash.fit(cells.iloc[1:]).verdict
+    cells.loc[0, ["D", "Y"]] = 1, 1e-9
+    fit = apcdash.fit(cells)
+    assert (without.cure, fit.verdict.cure) == ("overdispersion", "smooth")
+    assert fit.verdict.dispersion == pytest.approx(without.dispersion, rel=0.1)
+    assert "(dispersion over a million)" in str(fit.parametrize(overdispersion=True).verdict)
+
+
 def test_every_analysis_carries_the_verdict():
     sexes = {"men": apcdash.example("mortality-dk-male"), "women": WOMEN}
     assert "ages 0-4 in “women”" in apcdash.compare(sexes).notes[-1]
