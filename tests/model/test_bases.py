@@ -1,10 +1,13 @@
 """The bases against SciPy's splines."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import CubicSpline
 
+import apcdash
 from apcdash.model.bases import BENDS, Basis
 
 
@@ -18,3 +21,10 @@ def test_natural_splines_are_scipys_and_straight_beyond_the_knots(count):
     assert_allclose(
         Basis("cohort", "ns", knots, knots).at(x)[:, BENDS:], expected[:, 1:-1], atol=1e-9
     )
+
+
+def test_rows_that_a_basis_keeps_belong_to_their_points():
+    kept = apcdash.fit(apcdash.example("lung-dk")).bases["age"]
+    for step in [*range(9), *range(9)]:
+        x = np.array([50.0, 60.0 + step])
+        np.testing.assert_array_equal(kept.at(x), replace(kept).at(x))

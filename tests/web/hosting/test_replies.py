@@ -74,6 +74,7 @@ def test_a_page_is_answered_and_never_kept_by_a_proxy(client):
         b'{"output": "private value"}',
         b'{"output": []}',
         b'{"streamDownlink": 1}',
+        *(orjson.dumps(callback_body() | {"inputs": inputs}) for inputs in ([], [1], "x", {})),
         b"[" * 9999,
     ],
 )
