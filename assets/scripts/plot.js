@@ -102,18 +102,21 @@ window.apcdash ??= {};
     axis.dtick = steps.find((step) => step >= axis.dtick && step * pixelsAYear >= needed) ?? steps.at(-1) ?? axis.dtick;
   }
 
-  /** The server stacks names in the margin for a plot of the usual height. A low one has room for fewer. */
-  function thinNames(layout, height) {
-    const { annotations = [], shapes = [], yaxis, margin } = layout;
-    if (!yaxis?.range || layout.yaxis2) return;
-    const pixels = (height - margin.t - margin.b) / (yaxis.range[1] - yaxis.range[0]);
-    const right = Math.max(...annotations.map(({ x }) => x));
-    const stack = annotations.filter(({ x, yref }) => x === right && yref === "y").sort((a, b) => a.y - b.y);
-    let last = -Infinity;
+  /** The server places names for a plot of the usual size. A smaller one has room for fewer. */
+  function thinNames(layout, { width, height }) {
+    const { annotations = [], shapes = [], xaxis, yaxis, margin } = layout;
+    if (!xaxis?.range || yaxis?.type !== "log" || layout.yaxis2) return;
+    const across = (width - margin.l - margin.r) / (xaxis.range[1] - xaxis.range[0]);
+    const up = (height - margin.t - margin.b) / (yaxis.range[1] - yaxis.range[0]);
+    const kept = [];
     const dropped = [];
-    for (const name of stack) {
-      if ((name.y - last) * pixels < 0.8 * name.font?.size) dropped.push(name);
-      else last = name.y;
+    for (const name of annotations.filter(({ xref, yref }) => xref === "x" && yref === "y")) {
+      const wide = 0.6 * name.font?.size * name.text.length;
+      const left = name.x * across - (name.xanchor === "right" ? wide : 0);
+      const box = { left, right: left + wide, y: name.y * up };
+      const meets = ({ left, right, y }) => left < box.right && box.left < right && Math.abs(y - box.y) < 0.9 * name.font.size;
+      if (kept.some(meets)) dropped.push(name);
+      else kept.push(box);
     }
     if (!dropped.length) return;
     layout.annotations = annotations.filter((each) => !dropped.includes(each));
@@ -184,7 +187,7 @@ window.apcdash ??= {};
         Object.assign(memory, { signature, drawn: { data: wanted.data, layout } });
         const dressed = apcdash.dressed(memory.drawn);
         partHalves(dressed.layout, size.width);
-        thinNames(dressed.layout, size.height);
+        thinNames(dressed.layout, size);
         for (const [name, axis] of Object.entries(dressed.layout)) {
           const crowded = size.width < 40 * dressed.layout.font.size && name.startsWith("xaxis");
           if (crowded && typeof axis.dtick === "number" && axis.range && dressed.layout.xaxis2) thinTicks(axis, size.width, dressed.layout);

@@ -50,6 +50,9 @@ def test_a_phone_shows_the_slider_and_both_plots_together(new_page):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
     lower, drawer = (page.locator(part).bounding_box() for part in ("#invariance-plot", "#drawer"))
     assert lower["y"] + lower["height"] <= drawer["y"]
+    names = [each.bounding_box() for each in page.locator("#invariance-plot .annotation").all()]
+    edge = sorted(box["y"] for box in names if box["x"] > max(each["x"] for each in names) - 1)
+    assert min(below - above for above, below in pairwise(edge)) >= 9
     page.get_by_role("button", name="More settings").click()
     expect(page.locator("#ref-cohort")).to_be_in_viewport()
     for feature in (each for tabs in menu().values() for each in tabs):
