@@ -1,10 +1,11 @@
 """Words for counts and classes, and for what a window or a regrouping did to a table."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
 
-from apcdash.arrays import Floats, Mask
+from apcdash.arrays import Floats, Integers, Mask
 from apcdash.lexis.overlay import SLACK, numbered, sums
 from apcdash.lexis.shapes import Bounds
 
@@ -105,3 +106,23 @@ def _share(cases: Floats, chosen: Mask) -> str:
         f"{chosen.sum():,} of {len(cases):,} cells and "
         f"{cases[chosen].sum():,.0f} of {cases.sum():,.0f} cases"
     )
+
+
+def on_lines(lines: Integers) -> str:
+    """Such as " (lines 4, 9 and 12 to 30)". Line 0 stands for none."""
+    distinct = np.unique(lines[lines > 0])
+    if not len(distinct):
+        return ""
+    breaks = np.flatnonzero(np.diff(distinct) > 1)[:6]
+    ends = np.append(breaks, len(distinct) - 1)[:6]
+    words: list[str] = []
+    for first, last in zip(distinct[np.append(0, breaks + 1)], distinct[ends], strict=False):
+        words += [f"{first} to {last}"] if last > first + 1 else map(str, range(first, last + 1))
+    rest = len(distinct) - 1 - ends[-1]
+    words += [f"{rest:,} more"] * bool(rest)
+    return f" (line{'s' * (len(distinct) > 1)} {listed(words, len(words))})"
+
+
+def without_lines(note: str) -> str:
+    """A note without what `on_lines` put in, for readers who do not have the file."""
+    return re.sub(r" \(lines? \d(?:[\d, ]|to|and|more)*\)", "", note)

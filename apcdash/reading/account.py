@@ -4,9 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from apcdash.arrays import Integers
 from apcdash.errors import HOW_TO_REGROUP
 from apcdash.lexis.levels import SCALES
 from apcdash.lexis.notes import listed
@@ -136,18 +133,3 @@ def _choices(key: str, choices: Mapping[str, str] | None) -> tuple[PossibleAnswe
 
 def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
-
-
-def on_lines(lines: Integers) -> str:
-    """Such as " (lines 4, 9 and 12 to 30)". Line 0 stands for none."""
-    distinct = np.unique(lines[lines > 0])
-    if not len(distinct):
-        return ""
-    breaks = np.flatnonzero(np.diff(distinct) > 1)[:6]
-    ends = np.append(breaks, len(distinct) - 1)[:6]
-    words: list[str] = []
-    for first, last in zip(distinct[np.append(0, breaks + 1)], distinct[ends], strict=False):
-        words += [f"{first} to {last}"] if last > first + 1 else map(str, range(first, last + 1))
-    rest = len(distinct) - 1 - ends[-1]
-    words += [f"{rest:,} more"] * bool(rest)
-    return f" (line{'s' * (len(distinct) > 1)} {listed(words, len(words))})"

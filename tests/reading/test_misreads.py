@@ -194,3 +194,31 @@ def test_an_event_marked_only_where_it_happened():
     rows = [["birth", "entry", "exit", "event"], *([1940.5, 2000.5, 2000.75, x] for x in (1, ""))]
     assert asked(rows) == "event"
     assert rows_of(reading(rows, event="1").table).tolist() == [[60.5, 2000.5, 1, 0.5]]
+
+
+def test_the_total_of_a_population_below_the_cases_is_not_counted_as_cases():
+    def block(title, numbers):
+        head, *rows = transposed(wide_rows(numbers, "Year"))
+        return [[title], [*head, "Total"], *([*row, sum(row[1:])] for row in rows), []]
+
+    found = reading([*block("Cases", cases), *block("Person-years", people)])
+    assert_known(found)
+    assert found.chosen.ledger.in_file == 2 * found.cases
+
+
+def test_a_change_of_coding_does_not_cut_a_series_in_two():
+    rows = [[*row, "ICD-9" if row[1] < 1992 else "ICD-10"] for row in long_rows()]
+    found = reading([[*HEADER, "ICD revision"], *rows])
+    assert_known(found)
+    assert "one series whose coding changed" in notes(found)
+    both = [[*row, code] for at, code in enumerate(("C33", "C50")) for row in long_rows(at)]
+    assert_known(reading([[*HEADER, "ICD"], *both], where={"ICD": "C50"}), group=1)
+    assert asked([[*HEADER, "ICD"], *both]) == "where:ICD"
+
+
+@pytest.mark.parametrize(("old", "warned"), [(1, False), (5000, True)])
+def test_an_open_class_that_takes_many_cases_with_it_gets_a_warning(old, warned):
+    rows = [[f"{max(AGES) + 5}+", year, old, 90_000] for year in {year for _, year in CELLS}]
+    found = reading([HEADER, *long_rows(), *rows])
+    assert_known(found)
+    assert ("give their mean age" in " ".join(found.chosen.warnings)) == warned

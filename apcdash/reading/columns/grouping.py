@@ -36,6 +36,12 @@ def grouping_columns(plan: Plan, keys: list[Texts], account: Account) -> dict[st
         crowded = len(field.entries.texts.labels) > limits.MOST_LABELS
         if crowded or (twin and not field.stated):
             field.role = "ignore"
+        elif not field.stated and _is_recoding(field, plan):
+            field.role = "ignore"
+            account.warn(
+                f"No two entries of {quoted(field.name)} share a year, so they were read as one "
+                "series whose coding changed. If they are different causes, choose one of them."
+            )
         else:
             kept.append(field)
         limits.check(len(kept), limits.MOST_GROUPINGS, plan.sheet.title, "grouping columns")
@@ -65,6 +71,15 @@ def _group_name(field: Field, taken: set[str]) -> str:
 
 def _is_code(field: Field) -> bool:
     return says(vocabulary.CODE, field.name)
+
+
+def _is_recoding(field: Field, plan: Plan) -> bool:
+    """A cause's code, or the revision of the codes, that follows from the year."""
+    texts, periods = field.entries.texts, plan.having("period")
+    if not says(vocabulary.CODING, field.name) or len(periods) != 1 or plan.layout in INDIVIDUAL:
+        return False
+    years = periods[0].entries.texts
+    return len(texts.labels) > 1 and numbered(years.codes, texts.codes).max() < len(years.labels)
 
 
 def _are_twins(one: Field, other: Field) -> bool:

@@ -7,8 +7,8 @@ import numpy as np
 from apcdash.arrays import Floats, Mask
 from apcdash.lexis.follow_up import triangle_of
 from apcdash.lexis.levels import SCALES, Scale
-from apcdash.lexis.notes import counted, listed
-from apcdash.reading.account import Account, on_lines, question, quoted
+from apcdash.lexis.notes import counted, listed, on_lines
+from apcdash.reading.account import Account, question, quoted
 from apcdash.reading.columns.axes import single_years
 from apcdash.reading.columns.dates import parse_dates
 from apcdash.reading.columns.grouping import grouping_columns

@@ -8,7 +8,8 @@ import numpy as np
 
 from apcdash.arrays import Integers, Mask
 from apcdash.lexis.levels import SCALES
-from apcdash.reading.account import Account, on_lines, quoted
+from apcdash.lexis.notes import on_lines
+from apcdash.reading.account import Account, quoted
 from apcdash.reading.columns.sheet import SECTION, Entries, Sheet
 from apcdash.reading.labels import vocabulary
 from apcdash.reading.labels.classes import Label, age_label, is_figure, year_label

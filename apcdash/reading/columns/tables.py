@@ -18,8 +18,8 @@ from apcdash.reading.columns.numbers import values_in
 from apcdash.reading.columns.plan import INDIVIDUAL, UNDECIDED, Field, Plan
 from apcdash.reading.columns.records import Axis, Quantity, Records
 from apcdash.reading.columns.roles import UPPER
-from apcdash.reading.columns.sheet import Entries
-from apcdash.reading.columns.values import Series, melt
+from apcdash.reading.columns.sheet import Entries, SetAside
+from apcdash.reading.columns.values import Melted, Series, melt
 from apcdash.reading.labels import vocabulary
 from apcdash.reading.labels.numbers import is_mark, is_number
 from apcdash.reading.labels.vocabulary import says
@@ -56,7 +56,7 @@ def table_records(plan: Plan, account: Account) -> Records:
         _add_triangles(halves[0].entries.texts.take(melted.rows), axes, codes)
 
     left_out = tuple(
-        LeftOut(each.reason, sum(float(values_in(x, melted.decimal).sum()) for x in each.counts))
+        LeftOut(each.reason, _cases_in(each, melted))
         for each in (*plan.sheet.set_aside, *plan.set_aside)
         if cases
     )
@@ -75,6 +75,12 @@ def table_records(plan: Plan, account: Account) -> Records:
         in_file=melted.cases + sum(each.cases for each in left_out),
         left_out=left_out,
     )
+
+
+def _cases_in(aside: SetAside, melted: Melted) -> float:
+    """A whole column may run on through the lines of the population or the rates."""
+    lines = melted.of_cases if aside.column else slice(None)
+    return sum(float(values_in(texts, melted.decimal)[lines].sum()) for texts in aside.counts)
 
 
 def _quantity(series: Series | None) -> Quantity | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from apcdash.arrays import Floats, Integers
+from apcdash.arrays import Floats, Integers, Mask
 from apcdash.lexis.levels import SCALES
 from apcdash.lexis.notes import counted, listed
 from apcdash.lexis.overlay import firsts, numbered
@@ -40,7 +40,7 @@ class Series:
 class Melted:
     """`rows` has the sheet's row of each record. `groups` are those that the headings held.
 
-    `cases` is the sum of the counts as they stood in the sheet.
+    `cases` is the sum of the counts as they stood in the sheet, on the lines `of_cases`.
     """
 
     rows: Integers
@@ -49,6 +49,7 @@ class Melted:
     series: dict[str, Series]
     decimal: str
     cases: float
+    of_cases: Mask
 
 
 def role_of_values(plan: Plan) -> str | None:
@@ -96,10 +97,11 @@ def melt(plan: Plan, keys: list[Texts], account: Account) -> Melted:
     rows = np.arange(len(plan.sheet.lines))
     if measures := plan.having("measure"):
         meanings = _measure_roles(measures[0].entries, account)
-        counted_lines = np.equal(meanings, "cases")[measures[0].entries.texts.codes]
-        cases = sum(np.nansum(each.values[counted_lines]) for each in series)
+        of_cases = np.equal(meanings, "cases")[measures[0].entries.texts.codes]
+        cases = sum(np.nansum(each.values[of_cases]) for each in series)
         rows, series = _by_measure(series, measures[0].entries.texts, meanings, keys)
     else:
+        of_cases = np.ones(len(rows), dtype=bool)
         cases = sum(np.nansum(each.values) for each in series if each.role == "cases")
     series = _in_use(plan, series, account)
     blocks, names = _blocks(plan, series)
@@ -123,7 +125,8 @@ def melt(plan: Plan, keys: list[Texts], account: Account) -> Melted:
         )
     across = repeated([key[0] for key in blocks]) if plan.across else None
     groups = {name: repeated([key[n] for key in blocks]) for n, name in names.items()}
-    return Melted(np.tile(rows, len(blocks)), across, groups, joined, decimal, float(cases))
+    rows = np.tile(rows, len(blocks))
+    return Melted(rows, across, groups, joined, decimal, float(cases), of_cases)
 
 
 def _roles(plan: Plan, fields: list[Field], account: Account) -> list[str]:

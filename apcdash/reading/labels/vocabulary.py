@@ -108,6 +108,7 @@ ASIDE = _words(
     r"notes?|flags?|footnotes?|comments?|smr|sir|ratio|cumulative|log|censor\w*|百分比",
 )
 CODE = _words(r"id|codes?|no|nr")
+CODING = _words(r"icd\w*|revision")
 IDENTIFIER = _words(r"id|pid|patient\w*|subject|record|cpr|pnr|lopnr|case (?:no|number)")
 CLASS_END = _words(r"end|to|upper|high|hi|max|last|stop|bis|til")
 CLASS_LIMIT = re.compile(r"(age|year) (lower|low|upper|high)|(lower|low|upper|high) (age|year)")

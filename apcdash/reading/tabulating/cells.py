@@ -6,10 +6,9 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers, Mask
 from apcdash.lexis.levels import Levels, Scale
-from apcdash.lexis.notes import counted
+from apcdash.lexis.notes import counted, on_lines
 from apcdash.lexis.overlay import firsts, numbered, sums
 from apcdash.lexis.shapes import Bounds, infer_bounds
-from apcdash.reading.account import on_lines
 from apcdash.reading.columns.records import States, span
 
 

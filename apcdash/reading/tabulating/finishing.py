@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from apcdash.arrays import Floats, Mask
-from apcdash.lexis.notes import counted, listed
+from apcdash.lexis.notes import counted, listed, on_lines
 from apcdash.lexis.overlay import SLACK, centres, reachable
 from apcdash.lexis.shapes import Bounds
 from apcdash.lexis.table import Table
 from apcdash.reading import limits
-from apcdash.reading.account import Account, on_lines
+from apcdash.reading.account import Account
 from apcdash.reading.columns.records import MISSING, OPEN_END, SUPPRESSED, Records, span
 from apcdash.reading.results import ReadingError
 from apcdash.reading.tabulating import class_checks, rate_checks
 from apcdash.reading.tabulating.cells import Cells
+from apcdash.reading.tabulating.ledger import MOST_LOST
 
 # Many sources give no population by class from this age on, as if the class were open.
 _OLD_AGE = 75
@@ -57,6 +58,16 @@ def as_table(cells: Cells, records: Records, kind: str, account: Account) -> Tab
     return table
 
 
+def _warn_if_many(lost: float, cases: float, start: float, account: Account) -> None:
+    if 100 * lost > MOST_LOST * cases:
+        # Roughly the mean age of those above `start` in an ageing population: 82 for 75+.
+        usual = round(max(0.7 * start + 29.5, start + 3))
+        account.warn(
+            f"The ages {start:g}+ have {lost / cases:.0%} of the cases, and are left out. To keep "
+            f"them, give their mean age, such as {usual}."
+        )
+
+
 def _closed(cells: Cells, records: Records, account: Account) -> Cells:
     """An open age class is left out, unless it was given a mean age."""
     if "age" not in cells.edges or not (is_open := cells.edges["age"][:, 1] == OPEN_END).any():
@@ -75,6 +86,7 @@ def _closed(cells: Cells, records: Records, account: Account) -> Cells:
             f"{on_lines(cells.lines[is_open])}, since no mean age was given for it.",
             cells.D[is_open].sum(),
         )
+        _warn_if_many(np.nansum(cells.D[is_open]), np.nansum(cells.D), starts.max(), account)
         return cells.take(~is_open)
     if mean <= starts.max():
         raise ReadingError(f"The mean age in {names} must be above {starts.max():g}.", "open_age")

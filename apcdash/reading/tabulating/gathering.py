@@ -6,9 +6,9 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers, Mask
 from apcdash.lexis.levels import Scale
-from apcdash.lexis.notes import counted, listed
+from apcdash.lexis.notes import counted, listed, on_lines
 from apcdash.lexis.overlay import firsts, numbered, sums
-from apcdash.reading.account import Account, on_lines, question, quoted
+from apcdash.reading.account import Account, question, quoted
 from apcdash.reading.columns.records import Records
 from apcdash.reading.tabulating.cells import Cells, added
 from apcdash.reading.tabulating.groups import Selection

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from apcdash.arrays import Integers, Mask
-from apcdash.lexis.notes import listed
+from apcdash.lexis.notes import listed, on_lines
 from apcdash.lexis.overlay import firsts, numbered
-from apcdash.reading.account import Account, doubt, on_lines, question, quoted
+from apcdash.reading.account import Account, doubt, question, quoted
 from apcdash.reading.labels import vocabulary
 from apcdash.reading.labels.vocabulary import says, topic
 from apcdash.reading.options import SUM
@@ -18,6 +18,7 @@ Values = dict[str, str]
 _MOST_CHOICES = 3000
 # The lines of the other groups are named in a file of up to so many records.
 _MOST_RECORDS_NAMED = 50_000
+_MOST_GROUPS_NAMED = 5
 
 
 class Selection(NamedTuple):
@@ -147,12 +148,15 @@ def select(
     mine = [each for each in found if side in each.columns]
     keep = np.ones(len(source), dtype=bool)
     summed = [each for each in mine if values[each.name] == SUM]
+    others: list[str] = []
     for each in (each for each in mine if each not in summed):
         chosen = each.chosen(side, values[each.name])
         if not chosen.any() and side == "population":
             chosen = _stand_in(each, values[each.name], source, account)
         keep &= chosen
-    _leave_out(source, ~keep, "the other groups", account)
+        others += each.columns[side].take(~chosen).distinct()
+    which = f", {listed(map(quoted, others))}" if len(others) <= _MOST_GROUPS_NAMED else ""
+    _leave_out(source, ~keep, f"the other groups{which}", account)
     no_people = np.zeros(len(source), dtype=bool)
     for each in summed:
         chosen, texts = each.chosen(side, SUM), each.columns[side]

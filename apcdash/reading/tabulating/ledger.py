@@ -46,7 +46,8 @@ def notes(ledger: Ledger) -> list[str]:
     cases = counted(ledger.in_file, "case")
     if not any(each.cases for each in ledger.left_out):
         return [f"The table has all the {cases} in the file.", *reasons]
-    return [f"The table has {amount(ledger.kept)} of the {cases} in the file.", *reasons]
+    share = f"The table has {amount(ledger.kept)} of the {cases} in the file"
+    return [f"{share}, counting any totals there.", *reasons]
 
 
 def sentence(reason: str, cases: float) -> str:

@@ -4,10 +4,10 @@ import numpy as np
 
 from apcdash.arrays import Floats, Integers, Mask
 from apcdash.lexis.levels import Scale
-from apcdash.lexis.notes import amount, counted, listed
+from apcdash.lexis.notes import amount, counted, listed, on_lines
 from apcdash.lexis.overlay import SLACK, firsts, numbered
 from apcdash.reading import limits
-from apcdash.reading.account import Account, doubt, on_lines, quoted
+from apcdash.reading.account import Account, doubt, quoted
 from apcdash.reading.columns.records import OPEN_END, Records
 from apcdash.reading.results import LeftOut, ReadingError
 from apcdash.reading.sums import agree

@@ -3,9 +3,9 @@
 import numpy as np
 
 from apcdash.arrays import Floats
-from apcdash.lexis.notes import amount, listed
+from apcdash.lexis.notes import amount, listed, on_lines
 from apcdash.lexis.table import Table
-from apcdash.reading.account import Account, on_lines
+from apcdash.reading.account import Account
 from apcdash.reading.columns.records import Quantity, Records
 from apcdash.reading.tabulating.cells import Cells
 

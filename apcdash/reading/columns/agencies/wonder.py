@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from apcdash.lexis.notes import counted
-from apcdash.reading.account import Account, on_lines
+from apcdash.lexis.notes import counted, on_lines
+from apcdash.reading.account import Account
 from apcdash.reading.columns.records import Agency
 from apcdash.reading.columns.sheet import SetAside, Sheet
 
