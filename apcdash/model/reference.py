@@ -66,10 +66,10 @@ def checked_rates(
             f"to it. Use wider classes, or leave out the ages with few cases. {HOW_TO_REGROUP}"
         )
     small = (
-        "The reference rates are taken as known, but rest on only "
-        f"{years / table.Y.sum():.2g} times the table's person-years. Their own noise shows as "
-        "overdispersion, and pulls the coefficient of a covariate towards zero. Comparing the two "
-        "as groups allows for the noise in both."
+        "The reference rates are taken as known, but their population is small: "
+        f"{years / table.Y.sum():.2g} times the table's. Their own noise shows as overdispersion, "
+        "and pulls the coefficient of a covariate towards zero. Comparing the two as groups "
+        "allows for the noise in both."
     )
     return rates, (small,) * bool(years < _AMPLE * table.Y.sum())
 

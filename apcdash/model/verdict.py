@@ -103,6 +103,7 @@ class Verdict:
         if not self.overdispersed:
             return fits
         dispersion, factor = _rounded(self.dispersion), _rounded(self.dispersion**0.5)
+        factor = f"{self.dispersion**0.5:.2f}" if self.dispersion < 2 else factor
         limits = "were made {} times as wide" if self.widened else "are {} times too narrow"
         return (
             f"{fits} The counts scatter more than chance allows (dispersion {dispersion}), so the "
@@ -168,14 +169,15 @@ def more_flexible(
 
 def too_stiff(cells: Table, mean: Floats, variance: Floats) -> bool:
     """Whether the totals of one scale's classes hold most of Pearson's chi-square."""
-    misses, variance = cells.D - mean, np.maximum(variance, 1e-200)
-    whole = (misses**2 / variance).sum()
-    return any(
-        (levels.total(misses) ** 2 / levels.total(variance)).sum() > whole / 2
-        for levels in cells.levels.values()
-        # Many classes would hold much of it by chance.
-        if 4 * len(levels) <= len(cells)
-    )
+    variance = np.maximum(variance, 1e-200)
+    return any(_in_totals(cells, levels.index, mean, variance) for levels in cells.levels.values())
+
+
+def _in_totals(cells: Table, index: Integers, mean: Floats, variance: Floats) -> bool:
+    misses = cells.D - mean
+    parts = np.bincount(index, misses) ** 2 / np.bincount(index, variance)
+    # Many classes would hold much of it by chance.
+    return 4 * len(parts) <= len(cells) and parts.sum() > (misses**2 / variance).sum() / 2
 
 
 def worst_misfit(cells: Table, mean: Floats, variance: Floats, edf: float) -> Misfit | None:
@@ -194,9 +196,11 @@ def worst_misfit(cells: Table, mean: Floats, variance: Floats, edf: float) -> Mi
             missed = ((ratio > least) | (ratio < 1 / least)) & (deviance > errors**2)
             if not missed.any():
                 continue
-            # The yardstick is the scatter that remains once these places are put right.
-            mended = np.where(missed, ratio, 1)[index]
-            rest = Scatter.of(cells.D, mean * mended, variance * mended, edf + missed.sum())
+            # The yardstick is the scatter that remains once these places are put right. A stiff
+            # curve misses its other classes too, by less, and that is no chance either.
+            wrong = missed | (len(scales) == 1 and _in_totals(cells, index, mean, variance))
+            mended = np.where(wrong, ratio, 1)[index]
+            rest = Scatter.of(cells.D, mean * mended, variance * mended, edf + wrong.sum())
             missed &= deviance > errors**2 * rest.dispersion
             if missed.any():
                 worst = int(np.argmax(deviance * missed))

@@ -29,10 +29,18 @@ def test_five_knots_miss_childhood_and_the_notes_say_by_how_much():
 def test_scatter_from_stiff_curves_asks_for_the_smooth_model_and_not_for_wider_limits(name):
     table = apcdash.example(name)
     stiff, smooth = apcdash.fit(table), apcdash.fit(table, "smooth")
-    assert (stiff.verdict.misfit, stiff.verdict.cure) == (None, "smooth")
+    assert stiff.verdict.cure == "smooth"
     assert stiff.dispersion > 4
     assert smooth.dispersion < 1.5
     assert smooth.verdict.ok
+
+
+def test_a_stiff_curve_does_not_hide_its_worst_miss_behind_the_lesser_ones():
+    table = apcdash.example("breast-scotland")
+    fit, young = apcdash.fit(table), table.A < 35
+    ratio = table.D[young].sum() / (fit.fitted_rates() * table.Y)[young].sum()
+    assert fit.verdict.misfit.place == "ages 30-34"
+    assert fit.verdict.misfit.ratio == pytest.approx(ratio)
 
 
 def test_widening_the_limits_ends_the_warning_about_them():

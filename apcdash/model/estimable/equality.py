@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import block_diag, orth
-from scipy.special import chdtrc
 
 from apcdash.arrays import Floats
 from apcdash.lexis.table import Table
 from apcdash.model.estimable.result import Estimable
 from apcdash.model.estimable.rows import drawn_terms, function_rows
-from apcdash.model.estimable.wald import Wald
+from apcdash.model.estimable.wald import Wald, chi_square, estimated
 from apcdash.model.terms import Terms
 from apcdash.model.threads import one_blas_thread
 
@@ -81,10 +80,8 @@ def _equality(terms: Sequence[Terms], rows: Sequence[Floats]) -> Wald:
     shapes = [orth(each[:, :-1], rcond=1e-8) for each in rows]
     rank = min(shape.shape[1] for shape in shapes)
     common = np.linalg.svd(np.hstack(shapes), full_matrices=False)[0][:, :rank]
-    pairs = [(common.T @ each, own) for each, own in zip(rows, terms, strict=True)]
-    values = np.concatenate([each @ own.coefficients for each, own in pairs])
-    covariance = block_diag(*(each @ own.covariance @ each.T for each, own in pairs))
+    parts = (estimated(own, common.T @ each) for each, own in zip(rows, terms, strict=True))
+    values, *covariances = zip(*parts, strict=True)
     steps = np.kron(np.diff(np.eye(len(rows)), axis=0), np.eye(rank))
-    differences = steps @ values
-    chi2 = float(differences @ np.linalg.solve(steps @ covariance @ steps.T, differences))
-    return Wald(chi2, len(steps), float(chdtrc(len(steps), chi2)))
+    spread, bias = (steps @ block_diag(*each) @ steps.T for each in covariances)
+    return chi_square(steps @ np.concatenate(values), spread, bias)

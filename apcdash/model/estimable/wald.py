@@ -34,12 +34,22 @@ def wald_test(terms: Terms, rows: Floats) -> Wald:
     free = directions[sizes > max(_SHARE * sizes[0], _FLOOR)]
     if not len(free):
         return Wald(0.0, 0, None)
-    value = free @ terms.coefficients
-    spread = free @ terms.covariance @ free.T
-    chi2, df = float(value @ np.linalg.solve(spread, value)), float(len(free))
-    if terms.taken is None:
-        return Wald(chi2, len(free), float(chdtrc(df, chi2)))
-    # The share of the limits' variance that stands for smoothing bias, and not for chance.
-    bias = np.linalg.solve(spread, free @ terms.taken @ terms.covariance @ free.T)
-    df = tested_df(df - float(np.vdot(bias, bias.T)), penalized=True)
-    return Wald(chi2, df, float(chdtrc(df, chi2)))
+    return chi_square(*estimated(terms, free))
+
+
+def estimated(terms: Terms, rows: Floats) -> tuple[Floats, Floats, Floats]:
+    """The rows' values, their covariance, and the part of that which stands for smoothing bias."""
+    across = terms.covariance @ rows.T
+    spread = rows @ across
+    bias = np.zeros_like(spread) if terms.taken is None else rows @ terms.taken @ across
+    return rows @ terms.coefficients, spread, bias
+
+
+def chi_square(value: Floats, spread: Floats, bias: Floats) -> Wald:
+    """The test that some values, as `estimated` gives them, are all zero."""
+    chi2, df = float(value @ np.linalg.solve(spread, value)), len(value)
+    if not bias.any():
+        return Wald(chi2, df, float(chdtrc(df, chi2)))
+    share = np.linalg.solve(spread, bias)
+    effective = tested_df(df - float(np.vdot(share, share.T)), penalized=True)
+    return Wald(chi2, effective, float(chdtrc(effective, chi2)))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from apcdash.arrays import Floats, Integers
 from apcdash.errors import ApcError
+from apcdash.lexis.notes import listed
 from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.forecasts.backtest import CARRIED, holdout_count, holdout_range
@@ -103,13 +104,19 @@ def try_rules(table: Table, rules: Mapping[str, Forecaster], periods: int) -> Ro
         five_year_ages(grid.ages)[age],
         ((grid.periods.start[period] - origin + SLACK) // WIDTH).astype(np.intp),
     )
-    where, rows, forecasts, notes = {"origin": origin, "years": end - origin}, [], {}, []
+    where, rows, forecasts = {"origin": origin, "years": end - origin}, [], {}
+    refused: dict[str, list[str]] = {}
     for name, rule in rules.items():
         try:
             forecasts[name, origin] = made = rule(table.take(kept), end - origin)
             rows.append({"rule": name, **where, **hidden.scores(made)})
         except ApcError as error:
-            notes.append(f'"{name}" could not be tried from {origin:g}. {error}')
+            # What the error says of its cure does not apply to a table that was cut on purpose.
+            refused.setdefault(str(error).split(". ")[0].rstrip("."), []).append(f'"{name}"')
+    notes = [
+        f"{listed(names)} could not be tried from {origin:g}. {why}."
+        for why, names in refused.items()
+    ]
     last = latest(grid.rates(table.D * kept, table.Y * kept))
     rows.append({"rule": CARRIED, **where, **hidden.errors(last[age] * hidden.Y)})
     columns = ["rule", *where, "observed", "forecast", *_MEASURES]

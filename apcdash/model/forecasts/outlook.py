@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from apcdash.arrays import Floats, finite_number
 from apcdash.errors import HOW_TO_REGROUP, ModelError, SettingError
-from apcdash.lexis.notes import counted
+from apcdash.lexis.notes import counted, span_text
 from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.grid import AgePeriodGrid, ScaleClasses
@@ -40,7 +40,7 @@ def check_length(grid: AgePeriodGrid) -> None:
     if len(past) < FEWEST_PERIODS or past.span < FEWEST_YEARS - SLACK:
         raise ModelError(
             f"The table is too short to forecast from: it has {counted(len(past), 'period')}, "
-            f"from {past.start[0]:g} to {past.end[-1]:g}. A forecast needs at least "
+            f"in {span_text(past.start[0], past.end[-1])}. A forecast needs at least "
             f"{FEWEST_PERIODS} periods and {FEWEST_YEARS} years. Use more years, or narrower "
             "periods."
         )

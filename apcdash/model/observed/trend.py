@@ -170,7 +170,8 @@ def _whole_periods(
     if not whole.any():
         raise ModelError(
             f"No period has every age class, so their rates do not compare: the classes {lacking} "
-            "have gaps. Choose a range of ages without them."
+            "have gaps. If those cells have no cases, add them to the file with their population "
+            "and a count of 0. Otherwise choose a range of ages without them."
         )
     return whole, (
         f"Left out {np.sum(~whole)} of {len(whole)} periods "

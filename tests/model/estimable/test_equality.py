@@ -66,3 +66,10 @@ def test_other_ages_and_years_are_noted():
 
 def test_one_group_has_no_tests():
     assert equal_drifts({"a": estimable(random_table(1))}).tests == {}
+
+
+def test_smooth_fits_of_few_cases_are_compared_on_their_effective_degrees_of_freedom():
+    results = {seed: estimable(random_table(seed, size=5e3), model="smooth") for seed in (1, 2)}
+    own = [each.tests["local_drifts"].df for each in results.values()]
+    df = equal_drifts(results).tests["local_drifts"].df
+    assert min(own) < df < max(own) + 2 < len(results[1].x("local_drifts"))
