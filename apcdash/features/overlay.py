@@ -64,6 +64,10 @@ class Grouped(Generic[R]):
         found = ((label, self.each[label].verdict) for label in self.results)
         return [replace(verdict, group=label) for label, verdict in found if verdict]
 
+    @property
+    def verdict(self) -> Verdict | None:
+        return max(self.verdicts, key=_gravity, default=None)
+
     def frame(self, part: str) -> pd.DataFrame:
         """One of the analysis's tables, with a first column for any groups."""
         frames = {g: self.analysis.tables[part][1](result) for g, result in self.results.items()}
@@ -98,7 +102,7 @@ def with_overlay(
             *notes(found.results),
             *equal_drifts.equality(found.state).notes,
         ],
-        verdict=lambda found: max(found.verdicts, key=_gravity, default=None),
+        verdict=lambda found: found.verdict,
         tables={
             part: (title, partial(Grouped.frame, part=part))
             for part, (title, _) in single.tables.items()

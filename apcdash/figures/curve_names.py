@@ -66,6 +66,8 @@ class NamePlacer:
         rise, along, side = np.unravel_index(costs.argmin(), costs.shape)
         start, foot = left[along, side], bottom[rise, along, 0]
         self._add(start, start + wide, _CURVE, foot, foot + high)
+        # On a phone the same name covers more years.
+        self._add(start - wide / 2, start + 1.5 * wide, _LEVEL, foot, foot + high)
         place = f"{'bottom' if _BELOW[rise] else 'top'} {'left' if _LEFT[side] else 'right'}"
         height = 10 ** (self._low + clipped(row[rise, along], 0, _ROWS) / self._per_decade)
         return text_trace(at[along], height, text, colour, place, size)

@@ -139,6 +139,8 @@ def _diagram(cells: Pooled, colouring: _Colouring, dist: str) -> Figure:
         step = round_step((ages[1] - ages[0]) / 6)
         first, last = math.ceil(periods[0] / step), math.floor(periods[1] / step)
         marks = [step * k for k in range(first, last + 1)] or [round(sum(periods) / 2)]
+        if len(marks) < 2 and periods[1] - periods[0] > (ages[1] - ages[0]) / 5:
+            marks = [math.ceil(periods[0]), math.floor(periods[1])]
         ticks |= {"tickvals": marks, "ticktext": [year_text(mark) for mark in marks]}
     both = {"showgrid": False, "constrain": "domain"}
     return figure(

@@ -93,6 +93,15 @@ def _opened(state: State) -> tuple[Strata, Dataset]:
         return opened(_load(state, DEFAULT))
 
 
+def with_corners(state: State) -> State:
+    """Leaving out the corner cells is for models. An observed rate needs all of its period."""
+    if NO_CORNERS.key not in state.values:
+        return state
+    other = state.changed({NO_CORNERS.key: None})
+    other.problems = state.problems
+    return other
+
+
 def regrouper(state: State) -> Regroup:
     """Links of version 1 keep the oldest years whole, and all else keeps the newest."""
     return Table.regroup if state.version > 1 or state.flagged(WIDTHS) else regroup_from_start

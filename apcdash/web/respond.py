@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from apcdash.errors import ApcError
-from apcdash.features.data.upload import upload_card
+from apcdash.features.data.feature import FEATURE as DATA
+from apcdash.features.data.upload import reminder, upload_card
 from apcdash.features.declaration import Feature, Outcome
 from apcdash.features.registry import LANDING, features
 from apcdash.features.shared import html
@@ -55,8 +56,8 @@ def respond(request: Mapping[str, object]) -> Response:
         parts = page.main(state)
         if page.framed:
             return parts
-        about = html.Div([heading(state, page), _verdict(state, page)], id="about")
-        return [introduction(state, page), None if page.own_data else about, *parts]
+        about = None if page.own_data else html.Div(_about(state, page), id="about")
+        return [introduction(state, page), about, *parts]
 
     results, failure = _attempt(main, state)
     controls, controls_failure = _attempt(page.sidebar, state)
@@ -73,6 +74,11 @@ def respond(request: Mapping[str, object]) -> Response:
     messages = _messages(state, failure)
     top = header(State(), features()[LANDING]) if top is None else top
     return Response(page, top, controls or [], messages, results, stale)
+
+
+def _about(state: State, page: Feature) -> list[Node]:
+    doubts = None if page is DATA else reminder(page.shown(state))
+    return [heading(state, page), doubts, _verdict(state, page)]
 
 
 def _verdict(state: State, page: Feature) -> Node:

@@ -1,3 +1,4 @@
+import re
 from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
@@ -25,7 +26,9 @@ def test_predict_drag_live_and_see_the_answer(page):
     expect(page.locator("#now-cohort_slope")).to_contain_text("−1.55%")
     assert page.inner_text("#now-last_dip") == depth
     page.click("#show-answer")
-    expect(page.locator("#answer")).to_contain_text("You predicted otherwise. Size plays no part")
+    expect(page.locator("#answer")).to_contain_text(
+        re.compile("You predicted otherwise: “.+”. Size plays no part")
+    )
     expect(page.locator("#try-added-drift")).to_have_value("2.5")
 
 

@@ -5,9 +5,11 @@ from apcdash.features.shared import html
 from apcdash.features.shared.lexis_plot import lexis_plot
 from apcdash.features.shared.verdicts import verdict_note
 from apcdash.features.shared.widgets import Node, button, card, note, plot, small, term
+from apcdash.figures.captions import weights_text
 from apcdash.figures.effects import effects_figure
 from apcdash.figures.labels import drift_text, figure_text, year_text
 from apcdash.figures.lexis import lexis_cells, lexis_rates
+from apcdash.lexis.notes import span_text
 from apcdash.lexis.table import Table
 from apcdash.state import fitting, parametrizing
 from apcdash.state.cache import cached
@@ -47,8 +49,7 @@ def previews(state: State) -> Node:
 def _facts(table: Table) -> dict[str, str]:
     denominator = "Expected cases" if table.measure == "ratio" else "Person-years"
     ages, years = (
-        f"{year_text(ends.min())} up to {year_text(ends.max())}"
-        for ends in (table.bounds.age, table.bounds.period)
+        span_text(ends.min(), ends.max()) for ends in (table.bounds.age, table.bounds.period)
     )
     from_age = f"{year_text(table.bounds.age.min())} and over"
     return {
@@ -75,7 +76,10 @@ def _model_card(state: State) -> Node:
         changed = any(key in state.values for key in parametrizing.KEYS)
         why = note(html.Span(str(error)), reset if changed else None, kind="warning")
         return card("No model fits yet", why, id="model-card")
-    drift = [term("Drift"), f" {drift_text(effects.drift)}. "] if effects.drift else []
+    drift = []
+    if effects.drift:
+        extracted = f"extracted {weights_text(effects.weights)}"
+        drift = [term("Drift"), f" {drift_text(effects.drift)}, {extracted}. "]
     return card(
         "Fitted model",
         plot("effects-preview", figure, "Age, cohort and period effects", height=240),

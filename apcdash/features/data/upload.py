@@ -1,5 +1,6 @@
 """Where files go in, the pickers for their groups, and the account of how they were read."""
 
+import re
 from collections.abc import Sequence
 
 from apcdash.features.shared import html
@@ -15,6 +16,8 @@ from apcdash.state.state import State
 from apcdash.state.uploads import picks
 from apcdash.state.uploads.finding import upload_on_show
 from apcdash.state.uploads.record import ReadFile, StoredAccount, StoredTable
+
+_FIRST_SENTENCE, _MOST_REMINDED = re.compile(r"(?<=\.) (?=[A-Z])"), 3
 
 
 def upload_card(state: State) -> Node:
@@ -44,6 +47,15 @@ def caveats(state: State) -> list[Node]:
     if not (shown and shown[0].account):
         return []
     return [_ledger(shown[1]), *(note(text, kind="warning") for text in shown[1].warnings)]
+
+
+def reminder(state: State) -> Node:
+    """The reader's warnings in brief, for the pages that rest on the reading."""
+    if not ((shown := _on_show(state)) and (warnings := shown[1].warnings)):
+        return None
+    starts = " ".join(_FIRST_SENTENCE.split(text)[0] for text in warnings[:_MOST_REMINDED])
+    way = button("Check the reading", page="data", className="link")
+    return note(html.Span(starts), way, kind="warning", id="reading-reminder")
 
 
 def _ledger(part: StoredTable) -> Node:

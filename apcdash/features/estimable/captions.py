@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from apcdash.features.shared.descriptions import edf_text, shared_or_named
+from apcdash.features.shared.descriptions import edf_text, powers_text, shared_or_named
 from apcdash.figures.labels import df_text, level_text, rate_title, year_text
 from apcdash.model.bases import MODELS
 from apcdash.model.estimable.estimators import ESTIMATORS, scatter
@@ -22,8 +22,8 @@ _MEANINGS = {
     "longitudinal_to_cross_sectional": "One age curve over the other. Its slope is the net drift.",
     "fitted_temporal_trend": "Rates by period at age {age}, without cohort deviations.",
     "fitted_cohort_pattern": "Rates by cohort at age {age}, without period deviations.",
-    "period_rr": "Each period against {period}. It carries the whole net drift.",
-    "cohort_rr": "Each cohort against {cohort}. It carries the whole net drift.",
+    "period_rr": "Rates in each period relative to {period}, with the whole net drift in them.",
+    "cohort_rr": "Rates in each cohort relative to {cohort}, with the whole net drift in them.",
 }
 
 
@@ -56,6 +56,8 @@ def method_text(result: Estimable) -> list[str]:
     model = MODELS[fit.model].capitalize()
     if fit.smoothness:
         model += f" with {edf_text(fit.smoothness)}"
+    elif fit.powers:
+        model += f" with a straight line and the powers {powers_text(fit.powers)}"
     elif fit.knots:
         age, period, cohort = (len(knots) for knots in fit.knots.values())
         model += f" with {age}, {period} and {cohort} knots"

@@ -74,7 +74,12 @@ def steady_card(state: State) -> Node:
         "What the added drift does not move",
         html.P(said, id="estimable-invariance", **attributes),
         table("Slopes", ["Trend", "Estimate", limits_heading(state)], rows, id="estimable-slopes"),
-        small(net, " weights all cells alike. ", holford, " are in log rate a year."),
+        small(
+            net,
+            " weights all cells alike, and so differs from Explore's drift. ",
+            holford,
+            " weight all classes alike, and are in log rate a year.",
+        ),
         html.P(_method(state), id="estimable-method", className="small"),
         id="estimable-steady-card",
     )

@@ -6,7 +6,7 @@ from apcdash.export.document import Section, TextTable
 from apcdash.features.explore import figures
 from apcdash.features.explore.results import Exploration
 from apcdash.features.explore.tables import drifts
-from apcdash.features.shared.descriptions import knots_table, tests_text
+from apcdash.features.shared.descriptions import df_heading, knots_table, tests_text
 from apcdash.figures.labels import (
     df_text,
     interval_text,
@@ -62,7 +62,15 @@ def deviance_rows(effects: Effects) -> TextTable:
         for row in effects.deviance_rows
     ]
     kind = tests_text(effects.dispersion > 1, effects.fit.smoothness)
-    columns = ["Model", "Tests", "Deviance", "df", "Change", "Δdf", "p"]
+    columns = [
+        "Model",
+        "Tests",
+        "Deviance",
+        "df",
+        "Change",
+        df_heading(effects.fit.smoothness),
+        "p",
+    ]
     return TextTable(f"Each model is tested against the one above it{kind}", columns, rows, 2)
 
 

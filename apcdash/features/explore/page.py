@@ -51,7 +51,8 @@ def sidebar_of(state: State) -> list[Node]:
     else:
         state = reference.with_model(state)
         references = (fit_controls.reference_slider(state, scale) for scale in CALENDAR[::-1])
-        groups = [carrier_controls(state, *references), fit_controls.model_controls(state)]
+        bending = fit_controls.model_controls(state, reference.fitted)
+        groups = [carrier_controls(state, *references), bending]
     return [*groups, html.Div(choice.choice_controls(state), className="controls")]
 
 

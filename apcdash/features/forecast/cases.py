@@ -26,7 +26,8 @@ def cases_card(found: ForecastResult) -> Node:
     )
     keys = POPULATION, settings.HELD.key
     drop = button("Stop using it", dict.fromkeys(keys), className="link")
-    name = file.parts[0].name if file else "the last one" if state[settings.HELD] else ""
+    held = "as in the last period" if state[settings.HELD] else ""
+    name = file.parts[0].name if file else held
     used = any(key in state.values for key in keys)
     in_use = small(name and f"Population: {name}. ", drop if used else None)
     return card(

@@ -113,7 +113,8 @@ def backtest_key(result: Forecast, test: Backtest | RollingBacktest) -> str:
         f"many counts lay within the {level_text(result.alpha)} limits, with chance in the counts "
         "included. One table is little evidence, since its periods tend to miss together."
     )
-    return " ".join([key, *test.notes])
+    partly = ["A rule's means are over the starts from which it could be tried."] * bool(test.notes)
+    return " ".join([key, *partly, *test.notes])
 
 
 def _interval(triple: Floats) -> str:

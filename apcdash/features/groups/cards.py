@@ -99,8 +99,8 @@ def ratios_card(state: State) -> Node:
         ),
         html.P([html.B(identification(effects))], id="groups-identification"),
         html.P(
-            f"The added-drift slider tilts {whom}. Another {100 * _PROBE:g}% a year changes these "
-            f"ratios by {change_text(change)}.{dotted}",
+            f"The added-drift slider tilts {whom}. Moving it by {100 * _PROBE:g}% a year changes "
+            f"these ratios by {change_text(change)}.{dotted}",
             id="groups-invariance",
             **{"data-max-change": change},
         ),

@@ -8,6 +8,7 @@ from apcdash.export.script import Code, call
 from apcdash.features.groups.figures import curves_figure, identification, ratios_figure, reading
 from apcdash.features.groups.results import GroupsResult
 from apcdash.features.shared.descriptions import (
+    df_heading,
     knots_table,
     limits_text,
     model_arguments,
@@ -109,7 +110,8 @@ def model_rows(effects: GroupEffects) -> TextTable:
         else:
             relation, tested = "► in use" if model.shared == current else "not nested", [""] * 3
         rows.append([name, relation, *numbers, *tested])
-    columns = ["Shared", "Relation", "Deviance", "df", "AIC", "Change", "Δdf", "p"]
+    tested_df = df_heading(comparison.smoothness)
+    columns = ["Shared", "Relation", "Deviance", "df", "AIC", "Change", tested_df, "p"]
     caption = f"The eight joint models, tested against the one in use{tests_kind(effects)}"
     return TextTable(caption, columns, rows, 2)
 

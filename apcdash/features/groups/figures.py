@@ -90,7 +90,8 @@ def ratios_figure(effects: GroupEffects, baseline: str) -> Figure:
         domain = [at * 0.345, at * 0.345 + 0.31]
         years = effects.comparison.bases[scale].levels
         ticks = {"tickformat": "~g", "dtick": round_step(float(np.ptp(years)) / 5)}
-        across = axis(AXIS_TITLES[scale], domain=domain, anchor="y", **ticks)
+        span = years[[0, -1]].tolist()
+        across = axis(AXIS_TITLES[scale], range=span, domain=domain, anchor="y", **ticks)
         across["title"]["font"]["color"] = SCALE_COLOURS[scale]
         layout[f"xaxis{name[1:]}"] = across | {"tickangle": 0}
         shapes.append(level_line(1, name))
@@ -129,7 +130,7 @@ def identification(effects: GroupEffects) -> str:
     own = [scale for scale in SCALES if scale not in shared]
     if not shared:
         return (
-            "Separate fits each have a slope of their own to give away, so all three ratios carry "
+            "In separate fits each group's curves can be tilted alone, so all three ratios carry "
             "an arbitrary slope. Only their bends, and their product in any cell, are identified."
         )
     if not own:

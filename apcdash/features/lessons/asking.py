@@ -72,7 +72,8 @@ def _verdict(here: Visit) -> list[Node]:
     reply = filled(step.choices[choice - 1].reply, here.states)
     if choice == step.correct:
         return [html.B(f"As you predicted. {right}"), *([*reply, " "] if reply else [])]
-    said = html.Span([html.B("You predicted otherwise. "), *reply], id="reply")
+    chosen = step.choices[choice - 1].text.rstrip(".")
+    said = html.Span([html.B(f"You predicted otherwise: “{chosen}”. "), *reply], id="reply")
     return [said, html.B(right)]
 
 

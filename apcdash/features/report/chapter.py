@@ -11,13 +11,17 @@ from apcdash.export.printed import PrintedFigure
 from apcdash.features.declaration import Outcome
 from apcdash.features.overlay import Grouped
 from apcdash.features.shared.descriptions import named, shared_or_named
+from apcdash.model.verdict import Verdict
 
 R = TypeVar("R")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chapter:
-    """`frames` hold its estimates in full, and `appendix` the values in its figures."""
+    """`frames` hold its estimates in full, and `appendix` the values in its figures.
+
+    `verdict` is the gravest of those on its fits.
+    """
 
     methods: Sequence[str]
     findings: Sequence[str] = ()
@@ -26,6 +30,7 @@ class Chapter:
     appendix: Sequence[TextTable] = ()
     notes: Sequence[str] = ()
     frames: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    verdict: Verdict | None = None
 
 
 def figure(found: Grouped[Any], part: str) -> PrintedFigure:

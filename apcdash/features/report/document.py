@@ -10,6 +10,7 @@ from apcdash.features.report.chapter import Chapter
 from apcdash.features.report.references import WORKS
 from apcdash.features.report.results import PARTS, Paper
 from apcdash.features.shared.descriptions import shared_or_named, tabulation_text
+from apcdash.lexis.notes import without_lines
 from apcdash.state import fitting
 
 TITLE = "Age-period-cohort analysis"
@@ -32,7 +33,7 @@ def document(outcome: Outcome[Paper]) -> Document:
 def _data(outcome: Outcome[Paper]) -> list[Block]:
     tables, source = outcome.tables, outcome.provenance.source
     dist = outcome.state[fitting.DIST]
-    notes = shared_or_named({label: table.notes for label, table in tables.items()})
+    notes = shared_or_named({g: list(map(without_lines, t.notes)) for g, t in tables.items()})
     return [
         source and f"Source: {source}",
         *shared_or_named({g: [tabulation_text(table, dist)] for g, table in tables.items()}),

@@ -16,10 +16,14 @@ from apcdash.features.report.chapter import Chapter, figure, frames, notes, verd
 from apcdash.features.shared.descriptions import named
 from apcdash.features.shared.equal_drifts import equality_tables
 from apcdash.figures.labels import AXIS_TITLES, interval_cells, level_text, number_text, p_text
+from apcdash.lexis.levels import nearest
+from apcdash.lexis.table import cases_by
 from apcdash.model.estimable.quantities import CURVES
 from apcdash.model.estimable.result import Estimable
 from apcdash.state.state import State
 
+# With fewer, a local drift is that of the neighbouring ages, carried on by the curves.
+_ENOUGH_CASES = 10
 _PER_CENT = partial(estimate_text, decimals=2)
 _TEXTS: dict[str, Callable[[Iterable[float]], str]] = {
     "local_drifts": _PER_CENT,
@@ -41,6 +45,7 @@ def chapter(state: State) -> Chapter:
         appendix=[table for tables in curves for table in tables],
         notes=notes(found),
         frames=frames(found, "results"),
+        verdict=found.verdict,
     )
 
 
@@ -48,10 +53,13 @@ def _finding(result: Estimable) -> str:
     net, limits = interval_cells(result.net_drift, ",.2f")
     level = level_text(result.effects.alpha)
     text = f"The net drift was {net}% a year ({level} limits {limits})."
-    if len(ages := result.x("local_drifts")) < 2:
+    ages, table = result.x("local_drifts"), result.layout.fit.table
+    enough = cases_by(table)["age"][nearest(table.levels["age"].values, ages)] >= _ENOUGH_CASES
+    if enough.sum() < 2:
         return text
-    drifts = result.triple("local_drifts")[0]
-    names = cells.class_names(result.layout.fit.table, "age", ages)
+    drifts = result.triple("local_drifts")[0][enough]
+    names = cells.class_names(table, "age", ages[enough])
+    among = "The" if enough.all() else f"At the ages with {_ENOUGH_CASES} cases or more, the"
     low, high = (
         f"{number_text(drifts[at], ',.2f')}% at age {names[at]}"
         for at in (drifts.argmin(), drifts.argmax())
@@ -59,8 +67,8 @@ def _finding(result: Estimable) -> str:
     if not (test := result.tests["local_drifts"]).df:
         return text
     return (
-        f"{text} The local drifts ranged from {low} to {high} (test of equality with the net "
-        f"drift, {p_text(test.p_value, named=True)})."
+        f"{text} {among} local drifts ranged from {low} to {high} (test of equality with the "
+        f"net drift, {p_text(test.p_value, named=True)})."
     )
 
 

@@ -38,6 +38,7 @@ def chapter(state: State) -> Chapter:
         ),
         notes=found.notes,
         frames=frames(found, "effects", "deviance"),
+        verdict=found.verdict,
     )
 
 

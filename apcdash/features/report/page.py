@@ -3,13 +3,25 @@
 from apcdash.export.document import Content, TextTable
 from apcdash.export.printed import PrintedFigure
 from apcdash.features.declaration import Outcome
+from apcdash.features.estimable.feature import ANALYSIS as ESTIMABLE
+from apcdash.features.explore.alternatives.choice import chosen
 from apcdash.features.report import settings
 from apcdash.features.report.document import document
 from apcdash.features.report.results import PARTS, Paper
 from apcdash.features.shared import html
 from apcdash.features.shared.controls import checkbox, group, select
 from apcdash.features.shared.strata_controls import overlay_controls
-from apcdash.features.shared.widgets import Node, button, card, download, plot, small, text_table
+from apcdash.features.shared.verdicts import verdict_note
+from apcdash.features.shared.widgets import (
+    Node,
+    button,
+    card,
+    download,
+    note,
+    plot,
+    small,
+    text_table,
+)
 from apcdash.state.comparing import OVERLAY
 from apcdash.state.state import State
 
@@ -51,7 +63,21 @@ def main_of(outcome: Outcome[Paper]) -> list[Node]:
         for at, (heading, blocks) in enumerate(document(outcome).numbered().items())
     ]
     top = card("Download", html.Div(files, className="buttons"), small(_ZIP), id="report-files")
-    return [html.Div([top, *cards], id="report")]
+    return [_warning(outcome), _other_model(outcome.state), html.Div([top, *cards], id="report")]
+
+
+def _warning(outcome: Outcome[Paper]) -> Node:
+    """The first fit that cannot be trusted, where it is seen before the report is saved."""
+    verdicts = (chapter.verdict for chapter in outcome.result.chapters.values())
+    doubt = next((verdict for verdict in verdicts if verdict and not verdict.ok), None)
+    return verdict_note(outcome.state, doubt, ESTIMABLE.cures)
+
+
+def _other_model(state: State) -> Node:
+    if not (other := chosen(state)):
+        return None
+    said = f"The report leaves out the model chosen on Explore ({other.title}). Export it there."
+    return note(html.Span(said), button("Open Explore", page="explore"), id="report-other-model")
 
 
 def _settings_link(page: str | None, state: State) -> Node:
@@ -67,8 +93,8 @@ def _block(label: str, block: Content) -> Node:
     id = f"report-{label.lower().replace(' ', '-')}"
     caption = html.P([html.B(f"{label}."), f" {block.caption}"], className="caption")
     if isinstance(block, TextTable):
-        note = small(block.note) if block.note else None
-        return html.Div([caption, text_table(block, id=id), note], className="exhibit")
+        foot = small(block.note) if block.note else None
+        return html.Div([caption, text_table(block, id=id), foot], className="exhibit")
     return html.Div([_panels(block, id, label), caption], className="exhibit")
 
 

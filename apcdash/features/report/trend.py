@@ -12,6 +12,7 @@ from apcdash.features.trends.tables import changes_frame
 from apcdash.figures.labels import rate_title
 from apcdash.model.intervals import LIMITS
 from apcdash.model.observed.trend import Trend
+from apcdash.state.data import with_corners
 from apcdash.state.state import State
 
 _CHANGES = {"segment": "Segment", "average": "Average (AAPC)", "estimated": "One line (EAPC)"}
@@ -19,7 +20,7 @@ _KEY = "AAPC, average annual per cent change; EAPC, estimated annual per cent ch
 
 
 def chapter(state: State) -> Chapter:
-    found = Grouped(ANALYSIS, state)
+    found = Grouped(ANALYSIS, with_corners(state))
     trends, first = joined(found.results).trends, found.first.first
     standardized, name = first.standard is not None, descriptions.rate_name(first)
     rates = ["Crude", "Standardized"][: 1 + standardized]

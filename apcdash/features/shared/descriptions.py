@@ -84,13 +84,9 @@ def model_text(
     model, (age, period, cohort) = bases["age"].model, (len(bases[s].knots) for s in SCALES)
     curves = f"{MODELS[model]} with {age}, {period} and {cohort} knots, boundary knots included"
     if powers := powers_of(bases):
-        age_p, period_p, cohort_p = (
-            ", ".join(map(number_text, each)) or "none" for each in powers.values()
-        )
         curves = (
             "fractional polynomials (Royston and Altman 1994), each a straight line and further "
-            f"powers: {age_p} for age; {period_p} for period; {cohort_p} for cohort. The limits "
-            "take the powers as given"
+            f"powers: {powers_text(powers)}. The limits take the powers as given"
         )
     if model == "factor":
         omitted = any(len(bases[scale].levels) < len(table.levels[scale]) for scale in SCALES)
@@ -101,6 +97,11 @@ def model_text(
         f"age), each taken at the cell's mean, with a {likelihood} likelihood for the cases D "
         f"given the {denominator_text(table, dist)} Y. The effects were {curves}."
     ) + (f" {smoothness_text(smoothness)} They had {edf_text(smoothness)}." if smoothness else "")
+
+
+def powers_text(powers: Mapping[str, Sequence[float]]) -> str:
+    each = (", ".join(map(number_text, own)) or "none" for own in powers.values())
+    return "; ".join(f"{text} for {scale}" for text, scale in zip(each, SCALES, strict=True))
 
 
 def edf_text(smoothness: Smoothness) -> str:
@@ -141,6 +142,11 @@ def tests_text(scaled: bool, smoothness: Smoothness | None) -> str:
     """What sets these tests apart from plain likelihood-ratio tests, to follow a caption."""
     kinds = ["approximate"] * (smoothness is not None) + ["scaled for overdispersion"] * scaled
     return f" ({', '.join(kinds)})" if kinds else ""
+
+
+def df_heading(smoothness: Smoothness | None) -> str:
+    """Under a penalty, a test's degrees of freedom exceed the difference of the models'."""
+    return "Test df" if smoothness else "Δdf"
 
 
 def knots_table(bases: Mapping[Scale, Basis]) -> TextTable | None:

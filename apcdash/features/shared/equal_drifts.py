@@ -5,7 +5,7 @@ from apcdash.export.document import TextTable
 from apcdash.features.shared import html
 from apcdash.features.shared.descriptions import model_phrases
 from apcdash.features.shared.widgets import Node, card, small, text_table
-from apcdash.figures.labels import interval_text, level_text, p_text
+from apcdash.figures.labels import df_text, interval_text, level_text, p_text
 from apcdash.model.estimable.equality import EQUALITIES, DriftEquality, equal_drifts
 from apcdash.model.estimable.result import Estimable
 from apcdash.model.groups.tables import naming
@@ -42,7 +42,7 @@ def equality_tables(state: State) -> list[TextTable]:
         return []
     drifts = [[g, interval_text(each.net_drift, ".2f")] for g, each in estimates(state).items()]
     rows = [
-        [EQUALITIES[name], f"{chi2:,.2f}", str(df), p_text(p_value) if df else "not testable"]
+        [EQUALITIES[name], f"{chi2:,.2f}", df_text(df), p_text(p_value) if df else "not testable"]
         for name, (chi2, df, p_value) in tests.items()
     ]
     models = (model_phrases(estimating.fitted(each).settings) for each in overlaid(state).values())

@@ -39,9 +39,10 @@ def model_controls(state: State, fitted: Fitter = fitting.fitted) -> Node:
     no_knots = _NO_KNOTS.get(state[fitting.MODEL])
     shapes = fitting.POWERS if state[fitting.MODEL] == "fp" else fitting.POSITIONS
     unused = no_knots if shapes is fitting.POSITIONS else None
+    chosen = _chosen_powers(state, fitted)
     positions = [
-        field(state, param, placeholder="automatic", disabled=unused, quiet=True)
-        for param in shapes.values()
+        field(state, param, placeholder=chosen.get(scale, "automatic"), disabled=unused, quiet=True)
+        for scale, param in shapes.items()
     ]
     kind = [
         row(basis_select(state), select(state, fitting.DIST, explain="likelihood")),
@@ -223,6 +224,17 @@ def play_button(state: State) -> Node:
     """Sweeps the added drift. It needs a live effects plot on the page."""
     param = parametrizing.ADDED_DRIFT
     return widget("Play", id="play", setting=state.key(param), value=state[param], reach=param.high)
+
+
+def _chosen_powers(state: State, fitted: Fitter) -> dict[Scale, str]:
+    if state[fitting.MODEL] == "fp":
+        with suppress(ApcError):
+            return {
+                scale: f"automatic: {', '.join(map('{:g}'.format, basis.polynomial.powers))}"
+                for scale, basis in fitted(state).bases.items()
+                if basis.polynomial and basis.polynomial.powers
+            }
+    return {}
 
 
 def _squares_offer(state: State) -> Node:

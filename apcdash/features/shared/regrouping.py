@@ -5,7 +5,7 @@ from apcdash.features.shared.widgets import Node, button, note
 from apcdash.lexis.grid import Regrouping, suggest_regrouping
 from apcdash.lexis.notes import span_text
 from apcdash.state.cache import cached
-from apcdash.state.data import AGE_WIDTH, AGES, PERIOD_WIDTH, YEARS, dataset
+from apcdash.state.data import AGE_WIDTH, AGES, PERIOD_WIDTH, YEARS, dataset, with_corners
 from apcdash.state.state import Changes, State
 
 
@@ -18,11 +18,13 @@ def regrouping_offer(
         dead_end = " No regrouping gives a full grid of at least three age classes and periods."
         return note(html.Span(reason + dead_end), id=id)
     changes = {**regrouping_changes(offer), **(also or {})}
+    if all(state.values.get(key) == text for key, text in changes.items()):
+        return note(html.Span(reason), id=id)
     return note(html.Span(reason), button(_label(offer), changes, id=f"{id}-button"), id=id)
 
 
 def suggested(state: State, width: float | None = None) -> Regrouping | None:
-    data = dataset(state)
+    data = dataset(with_corners(state))
     return cached(("regrouping", data.key, width), lambda: suggest_regrouping(data.table, width))
 
 

@@ -13,7 +13,7 @@ from apcdash.state.state import State
 def group_views(state: State, current: str) -> Node:
     """The two pages of the Groups tab."""
     count = len(strata(state).places)
-    views = {"groups": "Compare a few in one model", "summary": f"List all {count:,} strata"}
+    views = {"groups": "Compare a few in one model", "summary": f"List every stratum ({count:,})"}
     links = [button(text, page=page, current=page == current) for page, text in views.items()]
     return html.Nav(links, className="buttons", **{"aria-label": "Views"}) if count > 1 else None
 

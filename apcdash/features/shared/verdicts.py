@@ -42,6 +42,8 @@ def verdict_note(
     same_fit = {key: text for key, text in state.values.items() if text != linked.get(key)}
     if verdict.model != state[fitting.MODEL]:
         same_fit[fitting.MODEL.key] = verdict.model
+    if verdict.widened and not state[parametrizing.OVERDISPERSION]:
+        same_fit[parametrizing.OVERDISPERSION.key] = "1"
     options = {"page": "rates", "id": "verdict-residuals", "className": "link"}
     # The Rates page shows the age-period-cohort model of the one table on show, and no other.
     elsewhere = verdict.group or verdict.model not in fitting.MODEL.options

@@ -5,6 +5,7 @@ import secrets
 import numpy as np
 
 from apcdash.features.shared import html
+from apcdash.features.shared.carrier_controls import change_text
 from apcdash.features.shared.effects_plot import effects_plot
 from apcdash.features.shared.widgets import Node, button, card, plot, small, table, widget
 from apcdash.features.simulate.figures import KEY, same_rates_figure, truth_traces
@@ -54,7 +55,7 @@ def same_rates_card(state: State) -> Node:
         "Two truths, one set of rates",
         plot("same-rates-plot", figure, "Rates by period under both truths", height=150),
         html.P(
-            f"The rates differ by at most {difference:.0e} of their size. Drawn with the same "
+            f"The rates differ by {change_text(difference)}. Drawn with the same "
             f"seed, the cases agree in {same:,} of {len(data):,} cells.",
             id="same-rates",
         ),
@@ -154,7 +155,7 @@ def _verdict(state: State) -> list[Node]:
     return [
         html.P(
             [
-                f"You guessed {slope_text(guess / 100)} a year, and the truth takes "
+                f"You guessed {slope_text(guess / 100)} a year, and the true curves need "
                 f"{slope_text(answer / 100)}. ",
                 html.B(result),
             ],

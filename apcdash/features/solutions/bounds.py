@@ -6,15 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from apcdash.arrays import Floats
 from apcdash.export.document import TextTable
 from apcdash.figures.labels import AXIS_TITLES, level_text, number_text
 from apcdash.figures.palette import SCALE_COLOURS
 from apcdash.figures.parts import Figure, axis, banded, decades_of, figure, level_line, log_axis
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.table import Table
 from apcdash.model.solutions.beliefs import SHAPES, Belief, DriftBounds
 from apcdash.model.solutions.methods import METHODS
 from apcdash.model.solutions.result import Solution
 from apcdash.state import fitting
+from apcdash.state.data import dataset
 from apcdash.state.flags import Flag, numbers
 from apcdash.state.params import Numbers, Switch
 from apcdash.state.state import Setting, State
@@ -35,9 +38,24 @@ REACH = 0.04
 
 
 def span_param(state: State, switch: Switch) -> Numbers:
-    first, last = fitting.levels(state, OFFERED[switch].scale)[[0, -1]]
-    whole = float(math.floor(first)), float(math.ceil(last))
-    return Numbers(f"{switch.key}-span", "From, to", whole, fewest=2, most=2)
+    belief = OFFERED[switch]
+    first, last = fitting.levels(state, belief.scale)[[0, -1]]
+    if belief.scale == "age":
+        first, last = _longest_climb(dataset(state).table, 1 if belief.shape == "rises" else -1)
+    usual = float(math.floor(first)), float(math.ceil(last))
+    return Numbers(f"{switch.key}-span", "From, to", usual, fewest=2, most=2)
+
+
+def _longest_climb(table: Table, sign: int) -> Floats:
+    """The two ages between which the observed rates rise most, or with a `sign` of -1 fall most.
+
+    A belief that took in the fall after infancy would call for an absurd drift.
+    """
+    ages = table.levels["age"]
+    logs = sign * np.log((ages.total(table.D) + 0.5) / ages.total(table.Y))
+    if not (end := int((logs - np.minimum.accumulate(logs)).argmax())):
+        return ages.values[[0, -1]]
+    return ages.values[[int(logs[:end].argmin()), end]]
 
 
 def _belief(text: str) -> Belief:

@@ -75,7 +75,7 @@ def limits_text(solution: Solution) -> str:
         return "assumed range"
     if solution.replicates is None:
         return "formula"
-    return f"{solution.replicates:,} replicates" if solution.replicates else "bootstrap not run"
+    return f"{solution.replicates:,} replicates" if solution.replicates else "bootstrap needed"
 
 
 def _rows(solution: Solution, rate: str, ratio: str) -> Iterator[_Row]:

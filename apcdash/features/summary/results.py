@@ -13,7 +13,7 @@ from apcdash.model.observed.trend import trend
 from apcdash.model.verdict import Verdict
 from apcdash.state import estimating, parametrizing
 from apcdash.state.comparing import BY as ONE_COLUMN
-from apcdash.state.data import dataset, in_stratum, strata
+from apcdash.state.data import dataset, in_stratum, strata, with_corners
 from apcdash.state.flags import Flag, words
 from apcdash.state.params import Switch
 from apcdash.state.standard import standard
@@ -126,7 +126,8 @@ def _with_trend(row: StratumRow, state: State) -> StratumRow:
     """A table without a trend may still have a net drift."""
     alpha, scale = state[parametrizing.ALPHA], parametrizing.rate_scale(state)
     try:
-        found = trend(dataset(state).table, standard(state), joinpoints=0, alpha=alpha, scale=scale)
+        table = dataset(with_corners(state)).table
+        found = trend(table, standard(state), joinpoints=0, alpha=alpha, scale=scale)
     except ApcError as error:
         return replace(row, notes=(*row.notes, str(error)))
     years, rates = found.rates[["year", "estimate"]].to_numpy()[[0, -1]].T.tolist()

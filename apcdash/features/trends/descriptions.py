@@ -51,13 +51,15 @@ def finding(trend: Trend) -> str:
     """The first and last rate, their yearly change, and where it turned."""
     names, rates = period_names(trend), trend.rates["estimate"].tolist()
     ends = [f"{figure_text(rates[at])} in {names[at]}" for at in sorted({0, len(names) - 1})]
-    text = f"The {rate_name(trend)} was {' and '.join(ends)}"
+    text = f"The {rate_name(trend)}{_per(trend)} was {' and '.join(ends)}"
     if trend.change is None or trend.joinpoint is None:
         return f"{text}."
     text += f", an estimated change of {change_text(trend.change)}."
     years = list(map(year_text, trend.joinpoint.joinpoints))
     if not years:
-        return text + " No joinpoint was found." * (len(trend.joinpoint.models) > 1)
+        none = " No joinpoint was found." * (len(trend.joinpoint.models) > 1)
+        weighted = change_text(trend.joinpoint.average)
+        return f"{text}{none} A line weighted by precision gives {weighted}."
     last = Interval(*trend.joinpoint.segments[LIMITS].iloc[-1])
     where = listed(years)
     return (
@@ -79,36 +81,51 @@ def phrases(found: TrendsResult) -> list[str]:
 def methods(found: TrendsResult) -> str:
     trend = found.first
     level, ages = level_text(trend.alpha), f"ages {ages_text(trend)}"
-    unit = rate_title(trend.table, trend.scale).removeprefix("Rate ")
     if trend.standard is None:
-        per = f" {unit}" * (trend.table.measure == "rate")
-        rates = f"The {rate_name(trend)}{per} at {ages} has exact Poisson {level} limits."
+        rates = f"The {rate_name(trend)}{_per(trend)} at {ages} has exact Poisson {level} limits."
     else:
         named = isinstance(trend.standard, str)
         to = f"the {standard_name(trend)} standard population" if named else "given weights"
         rates = (
-            f"Rates {unit} were standardized directly to {to}, over {ages}, with {level} gamma "
-            "limits (Fay and Feuer 1997)."
+            f"Rates{_per(trend)} were standardized directly to {to}, over {ages}, with {level} "
+            "gamma limits (Fay and Feuer 1997)."
         )
     fits = [each.joinpoint for each in found.trends.values() if each.joinpoint]
     if not fits:
         return rates
-    return (
-        f"{rates} The estimated annual per cent change is that of an unweighted least-squares line "
-        f"through the logarithm of the {rate_name(trend)}. Joinpoint regression (Kim and others "
-        "2000) fitted joined straight segments to the same logarithms, weighted by their inverse "
-        f"variances, with joinpoints at observed periods. {_selection_text(fits)} The average "
-        "annual per cent change weights the segments' slopes by their lengths. The limits of these "
-        "changes rest on the scatter about the lines, and take the joinpoints as known."
+    overall = (
+        "The estimated annual per cent change is that of an unweighted least-squares line through "
+        f"the logarithm of the {rate_name(trend)}."
     )
+    if straight_only(found):
+        return (
+            f"{rates} {overall} A second line, the one that is drawn, weights those logarithms by "
+            "their inverse variances, and has no joinpoint. The limits of both changes rest on the "
+            "scatter about the lines."
+        )
+    return (
+        f"{rates} {overall} Joinpoint regression (Kim and others 2000) fitted joined straight "
+        "segments to the same logarithms, weighted by their inverse variances, with joinpoints at "
+        f"observed periods. {_selection_text(fits)} The average annual per cent change weights the "
+        "segments' slopes by their lengths. The limits of these changes rest on the scatter about "
+        "the lines, and take the joinpoints as known."
+    )
+
+
+def straight_only(found: TrendsResult) -> bool:
+    """Whether no joinpoint was tried, as asked or for too few periods."""
+    return all(len(each.joinpoint.models) == 1 for each in found.trends.values() if each.joinpoint)
+
+
+def _per(trend: Trend) -> str:
+    unit = rate_title(trend.table, trend.scale).removeprefix("Rate")
+    return unit * (trend.table.measure == "rate")
 
 
 def _selection_text(fits: list[Joinpoint]) -> str:
     most = max(len(each.models) for each in fits) - 1
     if fits[0].selection is None:
         return f"Their number was set to {most}."
-    if not most:
-        return "No joinpoint was tried."
     way = "the Bayesian information criterion"
     if fits[0].selection == "permutation":
         way = f"permutation tests ({PERMUTATIONS:,} permutations, overall level {LEVEL:g})"

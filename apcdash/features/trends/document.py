@@ -21,8 +21,15 @@ def trend_figure(found: TrendsResult) -> PrintedFigure:
         f"{_key(found)}"
     )
     if fits := [each.joinpoint for each in found.trends.values() if each.joinpoint]:
-        caption += " Lines are from joinpoint regression"
-        caption += ", and rings mark the joinpoints" * any(each.joinpoints for each in fits) + "."
+        way = (
+            "weighted least squares"
+            if descriptions.straight_only(found)
+            else "joinpoint regression"
+        )
+        caption += f" Lines are from {way}"
+        caption += (
+            ", and open symbols mark the joinpoints" * any(each.joinpoints for each in fits) + "."
+        )
         caption += " Above each segment is its annual per cent change." * ("" in found.trends)
     return PrintedFigure.of(rates_figure(found.trends), _HEIGHT, caption)
 

@@ -4,6 +4,7 @@ from apcdash.features.declaration import Analysis, Feature
 from apcdash.features.overlay import Grouped, with_overlay
 from apcdash.features.trends import descriptions, document, page, results, settings, tables
 from apcdash.state import parametrizing
+from apcdash.state.data import with_corners
 from apcdash.state.standard import OWN_STANDARD, STANDARD
 
 _SINGLE = Analysis(
@@ -35,6 +36,7 @@ _SINGLE = Analysis(
     record=tables.record,
     sections=document.sections,
     script=document.script,
+    prepared=with_corners,
 )
 ANALYSIS = with_overlay(
     _SINGLE,
@@ -49,8 +51,9 @@ FEATURE = Feature(
     "trends",
     "Trends",
     page.sidebar_of,
-    lambda state: page.main_of(Grouped(_SINGLE, state)),
+    lambda state: page.main_of(Grouped(_SINGLE, with_corners(state))),
     ANALYSIS,
+    shown=with_corners,
     purpose="Look at the data",
     question="Are the rates rising or falling, how fast, and when did the trend turn?",
     manual="trends",

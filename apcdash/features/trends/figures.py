@@ -25,7 +25,7 @@ from apcdash.model.intervals import LIMITS
 from apcdash.model.observed.joinpoint import Joinpoint
 from apcdash.model.observed.trend import Trend
 
-_SYMBOLS = ("circle", "square", "triangle-up", "diamond", "triangle-down")
+_SYMBOLS = ("circle", "triangle-up", "square", "diamond", "triangle-down")
 # A segment shorter than this share of the axis has no room for its label beside its neighbours'.
 _NARROW = 0.15
 

@@ -7,6 +7,7 @@ import apcdash
 from apcdash.lexis.examples import catalogue
 from apcdash.model.schemes import SCHEMES
 from apcdash.state import fitting, parametrizing
+from apcdash.state.alternatives import REFERENCE_KEY
 from tests.features.pages import props, text, view
 
 
@@ -176,3 +177,17 @@ def test_a_table_that_bears_no_factors_offers_the_regrouping_that_does():
     regrouped = view(**state | changes)
     assert not regrouped.stale
     assert "Factors need" not in text(regrouped.controls)
+
+
+def test_the_smoothness_sliders_show_the_fit_against_a_reference_population():
+    male, female = (apcdash.example(f"mortality-dk-{sex}") for sex in ("male", "female"))
+    edf = apcdash.fit(male.window((30, 90)), "smooth", reference=female).smoothness.edf["age"]
+    picker = props(view(data="mortality-dk-male").controls, REFERENCE_KEY)
+    state = {"data": "mortality-dk-male", "ages": "30,90", REFERENCE_KEY: picker["options"][-1][0]}
+    assert props(view(**state).controls, "knots-age")["value"] == round(edf, 1)
+
+
+def test_fractional_polynomials_show_the_powers_that_were_chosen():
+    first, second = apcdash.fit(apcdash.example("lung-dk"), "fp").powers["A"]
+    field = props(view(data="lung-dk", model="fp").controls, "powers-age")
+    assert field["placeholder"] == f"automatic: {first:g}, {second:g}"

@@ -99,7 +99,7 @@ def test_the_right_added_drift_lays_the_estimates_on_the_truth(settings):
 
 def test_the_second_truth_has_the_same_rates_and_cases():
     said = text(props(page(**STEPS).results, "same-rates")["children"])
-    assert float(re.search(r"at most (\S+)", said)[1]) < 1e-13
+    assert float(re.search(r"rounding error \((\S+)\)", said)[1]) < 1e-13
     assert "2,500 of 2,500" in said
     twin = data(sim_age_slope=8, sim_period_slope=-2, sim_cohort_slope=3)
     assert np.array_equal(twin.table.D, data().table.D)
@@ -132,7 +132,7 @@ def test_the_reveal_gives_the_miss_and_a_truth_that_fits_the_guess(parm):
     settings = {"sim_period_bump": 0, "sim_size": 8, "model": "bs", "parm": parm}
     response = page(sim_challenge=2, sim_guess=1, added_drift=1, **settings)
     verdict = text(props(response.results, "verdict")["children"])
-    assert "takes −2.5%" in verdict
+    assert "need −2.5%" in verdict
     assert "missed by 3.5" in verdict
     assert gap(response, "twin-plot") < 0.06 < 1 < gap(response, "effects-plot")
 

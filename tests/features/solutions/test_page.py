@@ -86,7 +86,7 @@ def test_slices_give_pythons_limits_on_the_page_and_in_the_file(client):
 )
 def test_damaged_errors_are_ignored(errors):
     sent = {"_sol-lee-lin": f"{slices.stamp(State(SCOTLAND))},{errors}"}
-    assert rows(shown(SCOTLAND | sent), "other-table")["Lee–Lin"][3] == "bootstrap not run"
+    assert rows(shown(SCOTLAND | sent), "other-table")["Lee–Lin"][3] == "bootstrap needed"
 
 
 @pytest.mark.parametrize(
@@ -143,3 +143,8 @@ def test_the_truth_is_marked_unless_it_is_hidden():
     hidden = shown(values | {"sim-challenge": "5"})
     assert len(props(hidden.results, "same-drift")["figure"]["layout"]["shapes"]) == 1
     assert "Truth" not in str(props(hidden.results, "same-cohort"))
+
+
+def test_a_belief_that_risk_rises_opens_after_the_fall_in_childhood():
+    page = view("solutions", data="mortality-dk-male", sol_age_rises=1)
+    assert props(page.results, "sol-age-rises-span")["value"].startswith(("7,", "12,"))

@@ -76,7 +76,7 @@ def test_groups_are_named_as_text_and_told_apart_without_colour():
     trends = {label: apcdash.trend(random_table(at)) for at, label in enumerate(labels)}
     drawn = rates_figure(trends)
     observed = [trace for trace in drawn["data"] if "error_y" in trace]
-    assert [trace["marker"]["symbol"] for trace in observed] == ["circle", "square"]
+    assert [trace["marker"]["symbol"] for trace in observed] == ["circle", "triangle-up"]
     assert {each["text"] for each in drawn["layout"]["annotations"]} == {
         "&lt;b&gt;North&lt;/b&gt;",
         "South",

@@ -232,3 +232,12 @@ def test_a_table_that_bears_no_model_is_still_shown(guest):
     page = guest.page()
     assert "No model fits yet" in text(page["results"])
     assert props(page["results"], "lexis-preview")
+
+
+def test_a_warning_from_the_reading_follows_the_file_to_other_pages(guest):
+    guest.send(csv(cells()))
+    assert "reading-reminder" not in str(guest.page("trends"))
+    guest.send(csv(cells().assign(Y=lambda frame: frame.Y / 1000)))
+    for page in ("explore", "trends", "report"):
+        said = text(props(guest.page(page)["results"], "reading-reminder")["children"])
+        assert "implausibly high" in said

@@ -37,6 +37,9 @@ KNOTS: Setting[tuple[int, ...] | None] = Setting(
     lambda state: tuple(state[param] for param in _knot_counts(state)),
 )
 
+# In AIC, scaled for overdispersion.
+_CLEAR_GAIN = 20
+
 
 def controls(state: State) -> Node:
     scale = _scale(state)
@@ -72,8 +75,12 @@ def compute(state: State) -> Alternative:
         ("Lee-Carter", found.deviance, found.df),
         (f"Age-{scale}: one trend for all ages", found.parallel_deviance, found.parallel_df),
     ]
+    notes = []
     with suppress(ApcError):
         full = fitting.fitted(state)
+        gain = (found.deviance - full.deviance) / max(full.dispersion, 1)
+        if gain - 2 * (found.df - full.df) > _CLEAR_GAIN:
+            notes.append("The age-period-cohort model fits these data far better than Lee-Carter.")
         name = fitting.MODEL.options[full.model].lower()
         models.append((f"Age-period-cohort ({name})", full.deviance, full.df))
     rows = [[model, f"{deviance:,.2f}", df_text(df)] for model, deviance, df in models]
@@ -96,7 +103,7 @@ def compute(state: State) -> Alternative:
             "age's response. With a response of 2 the rate changes twice as fast as on average, "
             "and with one below 0 it moves the other way."
         ),
-        notes=[],
+        notes=notes,
         verdict=found.verdict,
         alpha=parm.alpha,
         curves={

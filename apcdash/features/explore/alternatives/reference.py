@@ -21,6 +21,7 @@ from apcdash.lexis.reference_rates import rates_in_cells
 from apcdash.model.bases import MODELS
 from apcdash.model.deviance import ladder_frame
 from apcdash.model.effects import Effects
+from apcdash.model.fitting import Fit
 from apcdash.model.reference import RELATIONS, is_excess
 from apcdash.state import fitting
 from apcdash.state.alternatives import RELATION, reference_table
@@ -38,6 +39,15 @@ def with_model(state: State) -> State:
 
 
 @once_per_state
+def fitted(state: State) -> Fit:
+    data, reference, relation = dataset(state), reference_table(state), state[RELATION]
+    assert reference
+    model = fitting.model_settings(with_model(state))
+    key = "against", data.key, model, relation, rates_in_cells(data.table, reference)[0].tobytes()
+    return cached(key, lambda: model.fit(data.table, reference, relation))
+
+
+@once_per_state
 def compute(state: State) -> Alternative:
     asked = results.compute(with_model(state))
     reference, relation = reference_table(state), state[RELATION]
@@ -46,8 +56,7 @@ def compute(state: State) -> Alternative:
     model = asked.model
     parm = asked.parm if excess else replace(asked.parm, scale=1.0)
     known = rates_in_cells(table, reference)[0]
-    key = "against", dataset(state).key, model, relation, known.tobytes()
-    fit = cached(key, lambda: model.fit(table, reference, relation))
+    fit = fitted(state)
     effects, what = parm.effects(fit), "excess over" if excess else "ratio to"
     rate = rate_title(table, parm.scale).replace("Rate", "Excess")
     units = (
