@@ -96,6 +96,8 @@ class Verdict:
             )
             fits = f"The model misses the data in {places} at {self.misfit}."
             fits += " The trend over time differs by age." * self.misfit.by_age
+        elif self.cure in ("smooth", "smoothness"):
+            fits = "The curves are too stiff for these data."
         elif self.overdispersed:
             fits = "The model misses no age, period or cohort by much."
         else:

@@ -30,6 +30,7 @@ def test_scatter_from_stiff_curves_asks_for_the_smooth_model_and_not_for_wider_l
     table = apcdash.example(name)
     stiff, smooth = apcdash.fit(table), apcdash.fit(table, "smooth")
     assert stiff.verdict.cure == "smooth"
+    assert "misses no age" not in str(stiff.verdict)
     assert stiff.dispersion > 4
     assert smooth.dispersion < 1.5
     assert smooth.verdict.ok

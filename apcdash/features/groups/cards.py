@@ -139,7 +139,8 @@ def drifts_card(state: State) -> Node:
         text_table(drift_rows(effects, results.baseline(state)), id="groups-drifts"),
         small(
             f"Extracted {weights_text(effects.weights)}. The drift is the sum of the period and "
-            "cohort slopes, so added drift leaves it alone."
+            "cohort slopes, so added drift leaves it alone. The net drift on Estimable and in the "
+            "report has other weights, and there each group is smoothed by itself."
         ),
         id="groups-drifts-card",
     )

@@ -17,9 +17,9 @@ def regrouping_offer(
     if offer is None:
         dead_end = " No regrouping gives a full grid of at least three age classes and periods."
         return note(html.Span(reason + dead_end), id=id)
-    changes = {**regrouping_changes(offer), **(also or {})}
-    if all(state.values.get(key) == text for key, text in changes.items()):
+    if regrouping_changes(offer).items() <= state.values.items():
         return note(html.Span(reason), id=id)
+    changes = {**regrouping_changes(offer), **(also or {})}
     return note(html.Span(reason), button(_label(offer), changes, id=f"{id}-button"), id=id)
 
 

@@ -96,7 +96,9 @@ def described(state: State) -> Mapping[str, Table]:
     """The picked table, named for what all the listed strata have in common."""
     data, columns = dataset(state), Summary(state).columns
     common = tuple(pair for pair in data.table.stratum if pair[0] not in columns)
-    name = f"{', '.join([data.file, *dict(common).values()])}: by {' and '.join(columns)}"
+    by = " and ".join(columns)
+    name = f"{', '.join([data.file, *dict(common).values()])}: by {by}"
+    name = name if data.table.stratum else f"{data.table.name}, and the other strata by {by}"
     return {"": replace(data.table, name=name, stratum=common, notes=()) if columns else data.table}
 
 

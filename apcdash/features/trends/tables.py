@@ -21,7 +21,7 @@ from apcdash.model.observed.trend import Trend
 
 _CHANGES = {
     "segment": "Segment",
-    "average": "Average of the segments (AAPC)",
+    "average": "Average of the fitted line (AAPC)",
     "estimated": "One unweighted line (EAPC)",
 }
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from apcdash.arrays import Floats, Integers
 from apcdash.errors import ApcError
-from apcdash.lexis.notes import listed
+from apcdash.lexis.notes import counted, listed
 from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.forecasts.backtest import CARRIED, holdout_count, holdout_range
@@ -29,8 +29,8 @@ class RollingBacktest:
 
     `by_origin` has a row for each rule and origin, with the `years` left out, the `observed` and
     `forecast` cases, and the measures that `errors` averages. `forecasts` has the forecasts by rule
-    and origin. `notes` say where a rule could not be tried. The rule "carried" is the last observed
-    rate at each age.
+    and origin, and `refusals` the reasons for those that could not be made. The rule "carried" is
+    the last observed rate at each age.
 
     Examples
     --------
@@ -44,10 +44,22 @@ class RollingBacktest:
 
     by_origin: pd.DataFrame
     forecasts: Mapping[tuple[str, float], Forecast]
-    notes: tuple[str, ...]
+    refusals: Mapping[tuple[str, float], str]
 
     def __repr__(self) -> str:
-        return f"<Backtest from {self.by_origin['origin'].nunique()} origin(s)>"
+        return f"<Backtest from {counted(self.by_origin['origin'].nunique(), 'origin')}>"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where each rule could not be tried, with the reason at the latest such origin."""
+        notes = []
+        for rule in dict.fromkeys(rule for rule, _ in self.refusals):
+            origins = sorted(origin for name, origin in self.refusals if name == rule)
+            # The error's advice does not apply to a table that was cut on purpose.
+            why = self.refusals[rule, origins[-1]].split(". ")[0].rstrip(".")
+            starts = listed(f"{origin:g}" for origin in origins)
+            notes.append(f'"{rule}" could not be tried from {starts}. {why}.')
+        return tuple(notes)
 
     @property
     def errors(self) -> pd.DataFrame:
@@ -85,7 +97,7 @@ def rolling_backtest(
     return RollingBacktest(
         rows.sort_values("rule", key=lambda r: r.map(order), kind="stable", ignore_index=True),
         {key: made for each in tried for key, made in each.forecasts.items()},
-        tuple(note for each in tried for note in each.notes),
+        {key: why for each in tried for key, why in each.refusals.items()},
     )
 
 
@@ -104,23 +116,17 @@ def try_rules(table: Table, rules: Mapping[str, Forecaster], periods: int) -> Ro
         five_year_ages(grid.ages)[age],
         ((grid.periods.start[period] - origin + SLACK) // WIDTH).astype(np.intp),
     )
-    where, rows, forecasts = {"origin": origin, "years": end - origin}, [], {}
-    refused: dict[str, list[str]] = {}
+    where, rows, forecasts, refusals = {"origin": origin, "years": end - origin}, [], {}, {}
     for name, rule in rules.items():
         try:
             forecasts[name, origin] = made = rule(table.take(kept), end - origin)
             rows.append({"rule": name, **where, **hidden.scores(made)})
         except ApcError as error:
-            # What the error says of its cure does not apply to a table that was cut on purpose.
-            refused.setdefault(str(error).split(". ")[0].rstrip("."), []).append(f'"{name}"')
-    notes = [
-        f"{listed(names)} could not be tried from {origin:g}. {why}."
-        for why, names in refused.items()
-    ]
+            refusals[name, origin] = str(error)
     last = latest(grid.rates(table.D * kept, table.Y * kept))
     rows.append({"rule": CARRIED, **where, **hidden.errors(last[age] * hidden.Y)})
     columns = ["rule", *where, "observed", "forecast", *_MEASURES]
-    return RollingBacktest(pd.DataFrame(rows, columns=columns), forecasts, tuple(notes))
+    return RollingBacktest(pd.DataFrame(rows, columns=columns), forecasts, refusals)
 
 
 @dataclass(frozen=True, eq=False)
