@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from apcdash import __version__
 from apcdash.export.encoding import printable
-from apcdash.lexis.notes import span_text
+from apcdash.lexis.notes import group_name, span_text
 from apcdash.lexis.table import Table, once_per_table
 
 _LONGEST_NAME = 70
@@ -34,10 +34,17 @@ class Provenance:
 
     @property
     def name(self) -> str:
+        """A value that is a bare code, such as 2, comes with its column's name."""
         first, *others = self.tables.values()
+        values = [
+            f"{key} {value}" if value.isdecimal() else value for key, value in self.stratum.items()
+        ]
         if others and first.stratum and all(table.stratum for table in others):
-            groups = " against ".join(self.tables) if len(others) < 3 else "groups compared"
-            return printable(f"{', '.join([self.file, *self.stratum.values()])}: {groups}")
+            groups = " against ".join(map(group_name, self.tables))
+            groups = groups if len(others) < 3 else "groups compared"
+            return printable(f"{', '.join([self.file, *values])}: {groups}")
+        if not others and values != list(self.stratum.values()):
+            return printable(f"{self.file}: {', '.join(values)}")
         return printable("; ".join(table.name for table in self.tables.values()))
 
     @property

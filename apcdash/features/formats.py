@@ -109,11 +109,12 @@ def _json(outcome: Outcome[Any]) -> str:
     known, first = outcome.provenance, next(iter(outcome.tables.values()))
     assert outcome.analysis.record
     verdict = outcome.verdict
+    name = printable(first.name) if len(outcome.tables) == 1 else known.name
     notes = *outcome.data_notes, *outcome.notes, *(verdict.notes if verdict else ())
     return json_text(
         {
             **outcome.analysis.record(outcome.result),
-            "data": {"name": known.name, "source": known.source, "measure": first.measure},
+            "data": {"name": name, "source": known.source, "measure": first.measure},
             "methods": printable(outcome.methods),
             "notes": [printable(note) for note in notes],
             **({"verdict": _verdict(verdict)} if verdict else {}),

@@ -66,7 +66,10 @@ class Grouped(Generic[R]):
 
     @property
     def verdict(self) -> Verdict | None:
-        return max(self.verdicts, key=_gravity, default=None)
+        """The gravest. It names no group if its words hold for all."""
+        unnamed = [replace(verdict, group="") for verdict in self.verdicts]
+        alike = len(set(map(str, unnamed))) == 1
+        return max(unnamed if alike else self.verdicts, key=_gravity, default=None)
 
     def frame(self, part: str) -> pd.DataFrame:
         """One of the analysis's tables, with a first column for any groups."""

@@ -23,6 +23,8 @@ LINE, CHARACTER, FONT_SIZE = 12, 6.2, 10
 _MOST_LABELS = 28
 # A label that must move further than this from its curve misleads more than it helps.
 _FURTHEST = 90
+# Names keep this far from a ring.
+_RING = 24
 
 
 Pixel = Sequence[float]
@@ -73,9 +75,14 @@ def margin_for(names: Sequence[str]) -> int:
 
 
 def direct_labels(
-    curves: Sequence[Named], others: Sequence[Named], span: tuple[float, float], decades: Decades
+    curves: Sequence[Named],
+    others: Sequence[Named],
+    span: tuple[float, float],
+    decades: Decades,
+    rings: Sequence[Named] = (),
 ) -> tuple[list[PlotPart], list[PlotPart]]:
-    """Annotations and their leader lines. `others` are only kept clear of.
+    """Annotations and their leader lines. `others` are only kept clear of, and so are
+    `rings`, whose points a name nearby would seem to be of.
 
     Curves that reach the right edge are named in the margin. Where there is no room, a curve
     goes unnamed and its colour places it between its neighbours.
@@ -91,6 +98,9 @@ def direct_labels(
     taken = _inked(paths + [np.array([place.start, place.end]) for place in places])
     for place in places:
         taken[WIDTH:, max(0, int(place.end[1]) - LINE // 2) : int(place.end[1]) + LINE // 2] = True
+    for ring in frame.paths(rings) if rings else ():
+        for centre in ring:
+            taken[_box(centre - _RING, centre + _RING)] = True
     named = {place.curve for place in places}
     for i, ends in shown.items():
         if i not in named and (found := _inside(i, ends, len(curves[i].name), taken)):
@@ -166,7 +176,7 @@ def _inside(curve: int, ends: Sequence[Pixel], characters: int, taken: Mask) -> 
 
 
 def _box(start: Pixel, end: Pixel) -> tuple[slice, ...]:
-    """The pixels round a short leader."""
+    """The pixels between two corners."""
     ends = map(sorted, zip(start, end, strict=True))
     return tuple(slice(max(int(low), 0), max(int(high) + 1, 0)) for low, high in ends)
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable
 
 from apcdash.lexis.levels import Scale
+from apcdash.lexis.notes import group_name
 from apcdash.lexis.table import Table, display_scale
 from apcdash.model.intervals import Interval
 
@@ -20,6 +21,11 @@ def short_label(name: str, longest: int = 28) -> str:
     """A user's label for a plot, cut in the middle where it would crowd the plot out."""
     half = longest // 2
     return escaped(name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}")
+
+
+def group_text(label: str, longest: int = 28) -> str:
+    """A group's name for a plot."""
+    return short_label(group_name(label), longest)
 
 
 def number_text(value: float, spec: str = "g", *, signed: bool = False) -> str:
@@ -70,6 +76,11 @@ def drift_text(drift: Interval) -> str:
 def tilt_text(drift: float) -> str:
     """The name of one curve in a fan of added drifts."""
     return number_text(drift, ".0%", signed=True) if drift else "0"
+
+
+def widening_text(dispersion: float) -> str:
+    factor = f"{dispersion**0.5:.2f}"
+    return "widened by less than 1%" if factor == "1.00" else f"widened by a factor of {factor}"
 
 
 def df_text(df: float) -> str:

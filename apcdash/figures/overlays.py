@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import cycle
 
-from apcdash.figures.labels import short_label
+from apcdash.figures.labels import group_text
 from apcdash.figures.palette import DISTINCT, faded
 from apcdash.figures.parts import Figure, PlotPart, log_axis
 
@@ -18,7 +18,7 @@ def overlaid_figure(figures: Mapping[str, Figure]) -> Figure:
     """
     traces = []
     for (group, drawn), colour in zip(figures.items(), cycle(DISTINCT)):
-        name, listed = short_label(group), False
+        name, listed = group_text(group), False
         for trace in drawn["data"]:
             chief = not listed and trace.get("meta", {}).get("role") == "curve"
             listed |= chief

@@ -59,7 +59,8 @@ def axis(title: str, **options: Any) -> PlotPart:
 def log_axis(title: str, decades: Decades, **options: Any) -> PlotPart:
     """A log axis with round ticks."""
     ticks = _log_ticks(*decades)
-    texts = [f"{t:,.12f}".rstrip("0").rstrip(".") if 1e-5 <= t < 1e7 else f"{t:g}" for t in ticks]
+    plain = all(1e-6 <= tick < 1e8 for tick in ticks)
+    texts = [f"{t:,.12f}".rstrip("0").rstrip(".") if plain else _power_text(t) for t in ticks]
     # Plotly would keep a tick at the very top and drop its label.
     marks = {"tickvals": ticks, "ticktext": texts, "ticklabeloverflow": "allow"}
     return axis(title, type="log", range=list(decades), **marks, **options)
@@ -178,6 +179,12 @@ def round_step(least: float) -> float:
     """The smallest of 1, 2, 5, 10, 20 and so on, or of their tenths, that is no less."""
     unit = 10.0 ** math.floor(math.log10(least))
     return next(unit * k for k in (1, 2, 5, 10) if unit * k >= least)
+
+
+def _power_text(value: float) -> str:
+    """Such as 2e−7."""
+    digits, power = f"{value:.5e}".split("e")
+    return f"{float(digits):g}e{int(power)}".replace("-", "−")
 
 
 def _log_ticks(low: float, high: float) -> list[float]:

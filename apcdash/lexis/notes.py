@@ -34,6 +34,11 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{amount(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
+def group_name(label: str) -> str:
+    """A group's label where it stands alone: a bare code, such as 2, would pass for a number."""
+    return f"Group {label}" if label.isdecimal() else label
+
+
 def amount(number: float) -> str:
     """With thousands marks, and with up to two decimals."""
     return f"{number:,.2f}".rstrip("0").removesuffix(".")

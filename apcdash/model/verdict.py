@@ -8,6 +8,7 @@ from scipy.special import chdtrc, xlogy
 
 from apcdash.arrays import Floats, Integers, Mask
 from apcdash.lexis.levels import SCALES, Levels, Scale
+from apcdash.lexis.notes import group_name
 from apcdash.lexis.table import Table, once_per_table
 from apcdash.model.knots import ample_counts
 from apcdash.model.likelihoods import Scatter
@@ -89,7 +90,7 @@ class Verdict:
 
     def __str__(self) -> str:
         if self.group:
-            return f"{self.group}: {replace(self, group='')}"
+            return f"{group_name(self.group)}: {replace(self, group='')}"
         if self.misfit is not None:
             places = (
                 f"{self.misfit.others + 1} places, worst" if self.misfit.others else "one place,"

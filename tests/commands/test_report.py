@@ -104,3 +104,14 @@ def test_an_unknown_ending_names_the_known_ones(cli, tmp_path):
     outcome = cli("report", "lung-dk", "--output", tmp_path / "paper.pdf")
     assert outcome.code == 2
     assert ".docx" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("labels", "names"), [(["1", "2"], ["Group 1", "Group 2"]), (["men", "p53"], ["Men", "p53"])]
+)
+def test_a_paragraph_starts_with_a_name_for_its_group(cli, tmp_path, labels, names):
+    grouped(kind=labels)[1].to_csv(tmp_path / "coded.csv", index=False)
+    arguments = "--by=kind", "--parts=trend", "--output", tmp_path / "a.docx"
+    assert cli("report", tmp_path / "coded.csv", *arguments).code == 0
+    text = words((tmp_path / "a.docx").read_bytes())
+    assert all(f"\n{name}: The age-standardized rate" in text for name in names)

@@ -108,3 +108,21 @@ def test_the_summarys_report_has_the_forest_plot_and_the_reasons(cli, registry):
 def test_a_table_without_groups_is_one_row(cli, tmp_path):
     cells().to_csv(tmp_path / "one.csv", index=False)
     assert record(cli, "summary", tmp_path / "one.csv")["strata"]["cases"] == [cells().D.sum()]
+
+
+def test_a_coded_group_is_named_in_words_and_keeps_its_code_as_a_key(cli, tmp_path):
+    grouped(sex=["1", "2"])[1].to_csv(path := tmp_path / "coded.csv", index=False)
+    one = json.loads(cli("trend", path, "--where=sex=2", "--format=json").out)
+    assert one["provenance"]["name"] == "coded.csv: sex 2"
+    assert one["data"]["name"] == apcdash.read_table(path, where={"sex": "2"}).name
+    both = json.loads(cli("trend", path, "--by=sex", "--format=json").out)
+    assert both["provenance"]["name"] == "coded.csv: Group 1 against Group 2"
+    assert list(both["groups"]) == both["provenance"]["groups"] == ["1", "2"]
+
+
+def test_a_verdict_that_holds_for_all_groups_names_none(cli, tmp_path):
+    pd.concat([cells(1).assign(sex=sex) for sex in ("Male", "Female")]).to_csv(
+        path := tmp_path / "same.csv", index=False
+    )
+    found = json.loads(cli("estimable", path, "--by=sex", "--model=smooth", "--format=json").out)
+    assert "ale:" not in found["verdict"]["text"]

@@ -1,6 +1,7 @@
 """A first look at a table: its totals, its Lexis diagram and a fitted model."""
 
 from apcdash.errors import ApcError
+from apcdash.features.declaration import provenance_of
 from apcdash.features.shared import html
 from apcdash.features.shared.lexis_plot import lexis_plot
 from apcdash.features.shared.verdicts import verdict_note
@@ -22,7 +23,7 @@ def totals_card(state: State, *more: Node) -> Node:
     table, facts = data.table, cached(("totals", data.key), lambda: _facts(data.table))
     items = [html.Div([html.Dt(name), html.Dd(value)]) for name, value in facts.items()]
     return card(
-        table.name,
+        provenance_of(state).name,
         html.Dl(items, className="facts", id="totals"),
         *more,
         id="data-summary",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from apcdash.features.shared.descriptions import edf_text, powers_text, shared_or_named
-from apcdash.figures.labels import df_text, level_text, rate_title, year_text
+from apcdash.figures.labels import df_text, level_text, rate_title, widening_text, year_text
 from apcdash.model.bases import MODELS
 from apcdash.model.estimable.estimators import ESTIMATORS, scatter
 from apcdash.model.estimable.quantities import CURVES
@@ -65,7 +65,7 @@ def method_text(result: Estimable) -> list[str]:
     misfit = "Deviance" if result.estimator == "poisson" else "Weighted sum of squares"
     limits = f"{level_text(result.effects.alpha)} limits"
     if result.dispersion > 1:
-        limits += f", widened by {result.dispersion**0.5:.2f} for overdispersion"
+        limits += f", {widening_text(result.dispersion)} for overdispersion"
     elif fit.df:
         limits += f", not widened (dispersion {scatter(fit, result.estimator):.2f})"
     return [

@@ -80,7 +80,9 @@ def invariance_figure(effects: Effects, picked: int | None, *, product: bool = T
     ring = points(cells.A[at], fitted[at], "Picked cell", INK, symbol="circle-open", size=12)
     pad = 0.02 * float(np.ptp(cells.A))
     ages = float(cells.A.min()) - pad, float(cells.A.max()) + pad
-    annotations, leaders = direct_labels(names, [], ages, decades)
+    annotations, leaders = direct_labels(
+        names, [], ages, decades, [Named(cells.A[at], fitted[at], "", INK)]
+    )
     drawn = figure(
         [*observed, *curves, *map(_silent, [dotted] * product + [ring] * len(at))],
         xaxis=axis("Age", range=list(ages), nticks=8),

@@ -6,7 +6,7 @@ from apcdash.features.shared import html, live
 from apcdash.features.shared.descriptions import tests_text
 from apcdash.features.shared.meaning import meaning_line
 from apcdash.features.shared.widgets import Node, card, plot, small, term, text_table
-from apcdash.figures.labels import drift_text
+from apcdash.figures.labels import drift_text, widening_text
 from apcdash.state import parametrizing
 from apcdash.state.state import State
 
@@ -27,8 +27,12 @@ def meaning_card(state: State) -> Node:
         said[:3] = ["In the ", term("age-drift model"), " the rates change by "]
     limits = f". {state[parametrizing.LEVEL]:g}% limits"
     if state[parametrizing.OVERDISPERSION]:
-        wider = effects.dispersion**0.5
-        limits += f", widened by {wider:.2f}" if wider > 1 else ", not widened: no overdispersion"
+        wider = effects.dispersion > 1
+        limits += (
+            f", {widening_text(effects.dispersion)}"
+            if wider
+            else ", not widened: no overdispersion"
+        )
     return html.Section(
         [
             html.P([*said, f"{limits}. ", html.I(" ".join(effects.fit.remarks))]),

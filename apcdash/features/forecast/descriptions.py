@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from apcdash.features.forecast.figures import has_limits
+from apcdash.features.forecast.figures import NAMES, has_limits
 from apcdash.features.forecast.results import ForecastResult
 from apcdash.features.shared.descriptions import limits_text, model_phrases, model_text
 from apcdash.figures.captions import weights_text
@@ -25,7 +25,10 @@ COVERED = (
 def phrases(found: ForecastResult) -> list[str]:
     """For the provenance."""
     on_curves = isinstance(found.forecast, CurveForecast)
-    return [*(model_phrases(found.model) if on_curves else []), f"rule {found.forecast.name}"]
+    return [
+        *(model_phrases(found.model) if on_curves else []),
+        f"forecast rule: {NAMES[found.forecast.name]}",
+    ]
 
 
 def methods(found: ForecastResult) -> str:

@@ -13,10 +13,9 @@ from apcdash.figures.curve_names import NamePlacer
 from apcdash.figures.frame import AXES, NAMED_AT, Frame
 from apcdash.figures.labels import (
     AXIS_TITLES,
-    escaped,
+    group_text,
     rate_title,
     ratio_title,
-    short_label,
     year_text,
 )
 from apcdash.figures.overlays import FEW_GROUPS, band_colour, with_legend
@@ -59,10 +58,10 @@ def curves_figure(effects: GroupEffects) -> Figure:
         options = {"dash": "6px,3px" if scale == "period" else "solid", **AXES[scale]}
         if scale == "age":
             traces += _traces(
-                x, triple, short_label(group), colours[group], len(colours), True, options
+                x, triple, group_text(group), colours[group], len(colours), True, options
             )
         elif scale not in comparison.shared:
-            name = f"{short_label(group)}, {scale}"
+            name = f"{group_text(group)}, {scale}"
             traces += _traces(x, triple, name, colours[group], len(colours), False, options)
         elif group == first:
             x, triple = _thinned(*_whole_shared_curve(effects, scale))
@@ -97,7 +96,7 @@ def ratios_figure(effects: GroupEffects, baseline: str) -> Figure:
         shapes.append(level_line(1, name))
         for group, colour in colours.items():
             x, triple = ratios[group, scale]
-            title = short_label(group) + ("" if scale == "age" else f", {scale}")
+            title = group_text(group) + ("" if scale == "age" else f", {scale}")
             options = {"xaxis": name, "yaxis": "y"}
             traces += _traces(x, triple, title, colour, len(colours), scale == "age", options)
             if any(effects.added.values()):
@@ -109,7 +108,7 @@ def ratios_figure(effects: GroupEffects, baseline: str) -> Figure:
         notes.append(label(1, 0, ratio_status(effects, scale), size=11, xanchor="right", **where))
     shown = [near_curve(t, 1.5) for x, t in ratios.values() if len(x)]
     decades = decades_of(*shown, *ghosts, np.array([0.9, 1.1]), margin=0.12)
-    title = f"{ratio_title(effects.comparison.dist)} to {short_label(baseline, 14)}"
+    title = f"{ratio_title(effects.comparison.dist)} to {group_text(baseline, 14)}"
     ages = effects.comparison.bases["age"].levels
     panel = NamePlacer((ages[0], ages[-1]), decades, 0.31, [t for t in traces if t["xaxis"] == "x"])
     names = _group_names(panel, ratios, colours)
@@ -180,7 +179,7 @@ def _group_names(panel: NamePlacer, curves: Curves, colours: Mapping[str, str]) 
     if unfit or len(ages) > FEW_GROUPS:
         return []
     return [
-        panel.name(x, triple[0], escaped(group), colours[group], near=0.4, size=13) | AXES["age"]
+        panel.name(x, triple[0], group_text(group), colours[group], near=0.4, size=13) | AXES["age"]
         for group, (x, triple) in ages.items()
     ]
 

@@ -8,7 +8,7 @@ import numpy as np
 from apcdash.export.document import TextTable
 from apcdash.figures.labels import figure_text, level_text, number_text, year_text
 from apcdash.lexis.levels import Scale
-from apcdash.lexis.notes import span_text
+from apcdash.lexis.notes import group_name, span_text
 from apcdash.lexis.table import Table
 
 # So many estimates with their limits fit across a page.
@@ -81,7 +81,9 @@ def groups_across(
         names = _merged([list(cells[label]) for label in shown])
         rows = [[name, *(cells[label].get(name, _NO_VALUE) for label in shown)] for name in names]
         title = f"{caption}, continued" if tables else caption
-        tables.append(TextTable(title, [heading, *(g or unit for g in shown)], rows, 1, note))
+        tables.append(
+            TextTable(title, [heading, *(group_name(g) or unit for g in shown)], rows, 1, note)
+        )
     return [table for table in tables if table.rows]
 
 

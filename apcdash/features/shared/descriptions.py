@@ -6,9 +6,17 @@ import numpy as np
 
 from apcdash.export.document import TextTable
 from apcdash.export.script import Code, call
-from apcdash.figures.labels import denominator_text, figure_text, level_text, number_text, year_text
+from apcdash.figures.labels import (
+    denominator_text,
+    figure_text,
+    level_text,
+    number_text,
+    widening_text,
+    year_text,
+)
 from apcdash.figures.pooling import pooled
 from apcdash.lexis.levels import SCALES, Scale
+from apcdash.lexis.notes import group_name
 from apcdash.lexis.table import Table
 from apcdash.model.bases import MODELS, PLAIN_SPLINES, Basis, powers_of
 from apcdash.model.knots import DEGREE, LETTERS
@@ -17,7 +25,9 @@ from apcdash.model.smoothing import Smoothness
 
 
 def named(label: str, text: str) -> str:
-    return f"{label}: {text}" if label else text
+    """The label starts a sentence, so a plain word gets a capital."""
+    name = label.capitalize() if label.isalpha() and label.islower() else group_name(label)
+    return f"{name}: {text}" if label else text
 
 
 def shared_or_named(sentences: Mapping[str, Sequence[str]]) -> list[str]:
@@ -129,7 +139,7 @@ def limits_text(alpha: float, dispersion: float, overdispersion: bool) -> str:
     start = f"Confidence limits are pointwise {level_text(alpha)} Wald limits"
     if dispersion > 1:
         return (
-            f"{start}, widened by a factor of {dispersion**0.5:.2f} for overdispersion "
+            f"{start}, {widening_text(dispersion)} for overdispersion "
             "(the root of Pearson's chi-square per degree of freedom), and tests between models "
             "are F tests scaled by that dispersion."
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from apcdash.arrays import Floats
 from apcdash.figures.curve_labels import Named, direct_labels, margin_for
-from apcdash.figures.labels import escaped, number_text, rate_title, short_label
+from apcdash.figures.labels import escaped, group_text, number_text, rate_title
 from apcdash.figures.palette import DISTINCT, INK, MUTED, SCALE_COLOURS, faded
 from apcdash.figures.parts import (
     Figure,
@@ -45,7 +45,7 @@ def rates_figure(trends: Mapping[str, Trend], *, crude: bool = False) -> Figure:
         if fitted:
             traces += _segments(fitted, name, colour if grouped else INK)
         y = fitted.fitted["estimate"].to_numpy() if fitted else triple[0]
-        named.append(Named(x, y, short_label(group), colour))
+        named.append(Named(x, y, group_text(group), colour))
         triples.append(np.vstack([triple, y]))
         years.append(x)
     values, first, last = np.hstack(triples), min(map(min, years)), max(map(max, years))

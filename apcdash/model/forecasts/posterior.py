@@ -7,6 +7,7 @@ import numpy as np
 
 from apcdash.arrays import Floats, Mask
 from apcdash.errors import HOW_TO_REGROUP, ModelError
+from apcdash.lexis.notes import listed, span_text
 from apcdash.lexis.overlay import SLACK
 from apcdash.lexis.table import Table
 from apcdash.model.forecasts.latent import FutureLogRates, Kernel, RandomCurve, RandomEffect
@@ -119,7 +120,11 @@ def _notes(
             f"{future.start[0] + TESTED_HORIZON:g} as a scenario."
         )
     if not used.all():
-        notes.append("The youngest or oldest ages have had no case, and are forecast to have none.")
+        first, last = np.flatnonzero(used)[[0, -1]]
+        start, reach = grid.ages.start, grid.ages.reach
+        spans = (start[0], start[first]), (reach[last], reach[-1])
+        ages = listed(span_text(low, high) for low, high in spans if low < high)
+        notes.append(f"The ages {ages} have had no case, and are forecast to have none.")
     if cases.sum() < 10 * len(cases) * future.step / 5:
         notes.append(
             f"The table has only {cases.sum():,.0f} cases, so the forecast rests mostly on what "

@@ -71,7 +71,7 @@ def test_the_page_has_the_nci_tools_tests_and_says_what_they_rest_on():
     expected = [[f"{test['chi2']:,.2f}", str(test["df"])] for test in case["expected"]["wald"]]
     assert [row[1:3] for row in props(results, "estimable-wald")["rows"]] == expected
     assert "equal weights for the cells" in text(results)
-    assert "widened by 1.71" in text(results)
+    assert "widened by a factor of 1.71" in text(results)
 
 
 @pytest.mark.parametrize(

@@ -191,3 +191,12 @@ def test_fractional_polynomials_show_the_powers_that_were_chosen():
     first, second = apcdash.fit(apcdash.example("lung-dk"), "fp").powers["A"]
     field = props(view(data="lung-dk", model="fp").controls, "powers-age")
     assert field["placeholder"] == f"automatic: {first:g}, {second:g}"
+
+
+def test_no_other_cohort_is_named_beside_the_ring():
+    def named(**state):
+        layout = props(view(**state).results, "invariance-plot")["figure"]["layout"]
+        return {each["text"]: each["x"] for each in layout["annotations"]}
+
+    assert 45 < named(cell_age=20.5, cell_period=1950.5)["1950"] < 52
+    assert not any(45 < age < 52 for age in named().values())

@@ -157,7 +157,13 @@ def test_ages_without_cases(rule):
     assert youngest.estimate == youngest.lower == 0
     assert youngest.upper == pytest.approx(3.689 / TABLE.Y[TABLE.A == 32.5].sum(), rel=1e-3)
     assert between.estimate > 0
-    assert any("forecast to have none" in note for note in ours.notes)
+    assert "The ages 30–34 have had no case, and are forecast to have none." in ours.notes
+
+
+def test_the_ages_without_cases_at_both_ends_are_named():
+    last = TABLE.A.max()
+    ours = forecast(TABLE.assign(D=TABLE.D * TABLE.A.between(40, last - 1)), 5)
+    assert any(f"30–39 and {last - 2.5:g}–{last + 1.5:g} have had" in note for note in ours.notes)
 
 
 YEARLY = random_table(3, periods=(1995, 2022, 1), size=1e7)

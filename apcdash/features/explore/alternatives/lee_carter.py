@@ -12,7 +12,7 @@ from apcdash.features.explore import results
 from apcdash.features.explore.alternatives.shown import Alternative, ModelCurve, analysis
 from apcdash.features.shared.controls import field, group, row, slider
 from apcdash.features.shared.widgets import Node
-from apcdash.figures.labels import df_text, level_text, rate_title, year_text
+from apcdash.figures.labels import df_text, level_text, rate_title, widening_text, year_text
 from apcdash.model.intervals import LIMITS
 from apcdash.model.lee_carter import lee_carter, usual_knots
 from apcdash.model.schemes import Calendar
@@ -85,7 +85,7 @@ def compute(state: State) -> Alternative:
         models.append((f"Age-period-cohort ({name})", full.deviance, full.df))
     rows = [[model, f"{deviance:,.2f}", df_text(df)] for model, deviance, df in models]
     unnested = "Lee-Carter and the age-period-cohort model do not contain each other."
-    widened = f", widened by a factor of {found.widening**0.5:.2f} for overdispersion"
+    widened = f", {widening_text(found.widening)} for overdispersion"
     widened *= found.widening > 1
     f, b, k = map(len, found.knots.values())
     made = call("apcdash.lee_carter", Code("table"), scale, found.knots, at, alpha=parm.alpha)
