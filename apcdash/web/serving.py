@@ -1,11 +1,9 @@
 """Put the dashboard on a port: with gunicorn where that can run, and with waitress elsewhere."""
 
-import ctypes
 import errno
 import gc
 import logging
 import os
-import platform
 import socket
 import subprocess
 import sys
@@ -18,11 +16,10 @@ from apcdash.errors import SettingError
 from apcdash.state.config import MEGABYTE, config
 from apcdash.web.application import create_app, warm_up
 from apcdash.web.hosting.folders import check_folders
+from apcdash.web.hosting.heap import keep_heap_small
 
 # A few threads a worker keep one slow upload or fit from holding up the requests behind it.
 THREADS = 4
-
-_M_ARENA_MAX = -8
 
 _BLAS_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -39,18 +36,12 @@ def create_server() -> Flask:
     # reach libraries that load later; threadpoolctl reaches those already loaded.
     os.environ.update(dict.fromkeys(_BLAS_VARIABLES, "1"))
     threadpool_limits(1)
-    _share_one_heap()
     app = create_app()
+    keep_heap_small(app.server)
     warm_up(app)
     # All that exists by now stays for good, and a collection that walked it would stall a reply.
     gc.freeze()
     return app.server
-
-
-def _share_one_heap() -> None:
-    """glibc gives each thread a heap of its own, and each would stay at its greatest size."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def serve(host: str, port: int, workers: int, *, open_browser: bool) -> None:
