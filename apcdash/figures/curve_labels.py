@@ -81,9 +81,9 @@ def direct_labels(
     decades: Decades,
     rings: Sequence[Named] = (),
 ) -> tuple[list[PlotPart], list[PlotPart]]:
-    """Annotations and their leader lines. `others` are only kept clear of, and so are
-    `rings`, whose points a name nearby would seem to be of.
+    """Annotations and their leader lines. `others` are only kept clear of.
 
+    The points of `rings` get more room, since a name beside a ring would seem to name it.
     Curves that reach the right edge are named in the margin. Where there is no room, a curve
     goes unnamed and its colour places it between its neighbours.
     """

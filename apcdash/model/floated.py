@@ -4,7 +4,7 @@ import numpy as np
 
 from apcdash.arrays import Floats
 from apcdash.lexis.levels import Scale
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, cases_by
 from apcdash.model.design import Block, Design
 from apcdash.model.likelihoods import Poisson
 from apcdash.model.solver import solve
@@ -26,7 +26,7 @@ def floated_variances(table: Table, scale: Scale) -> Floats:
     covariance = others @ solve(design, Poisson(table.D, table.Y)).covariance[part, part] @ others.T
     # Plummer (2004): the independent errors that are nearest to this covariance in Kullback-Leibler
     # divergence. Each is a level's variance about their weighted mean, plus that of the mean.
-    variances = 1 / levels.total(table.D)
+    variances = 1 / cases_by(table)[scale]
     for _ in range(_MOST_STEPS):
         of_mean = 1 / np.sum(1 / variances)
         shares = of_mean / variances

@@ -13,7 +13,7 @@ from apcdash.arrays import Floats, paired_points
 from apcdash.errors import HOW_TO_REGROUP, ConvergenceError, SettingError
 from apcdash.lazy import cached_property
 from apcdash.lexis.levels import Scale
-from apcdash.lexis.table import Table, as_table
+from apcdash.lexis.table import Table, as_table, cases_by
 from apcdash.model import support
 from apcdash.model.bases import Basis
 from apcdash.model.design import Block, Design
@@ -80,7 +80,7 @@ class _Bilinear:
     @cached_property
     def mean_response(self) -> Floats:
         """The row that gives the mean of b among the cases. That is held at 1, to size b and k."""
-        shares = self.table.levels["age"].total(self.table.D) / self.table.D.sum()
+        shares = cases_by(self.table)["age"] / self.table.D.sum()
         level, response, trend = self.at_levels
         return np.concatenate([0 * level[0], shares @ response, 0 * trend[0]])
 

@@ -12,7 +12,7 @@ from apcdash.figures.labels import AXIS_TITLES, level_text, number_text
 from apcdash.figures.palette import SCALE_COLOURS
 from apcdash.figures.parts import Figure, axis, banded, decades_of, figure, level_line, log_axis
 from apcdash.lexis.levels import SCALES, Scale
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, cases_by
 from apcdash.model.solutions.beliefs import SHAPES, Belief, DriftBounds
 from apcdash.model.solutions.methods import METHODS
 from apcdash.model.solutions.result import Solution
@@ -52,7 +52,7 @@ def _longest_climb(table: Table, sign: int) -> Floats:
     A belief that took in the fall after infancy would call for an absurd drift.
     """
     ages = table.levels["age"]
-    logs = sign * np.log((ages.total(table.D) + 0.5) / ages.total(table.Y))
+    logs = sign * np.log((cases_by(table)["age"] + 0.5) / ages.total(table.Y))
     if not (end := int((logs - np.minimum.accumulate(logs)).argmax())):
         return ages.values[[0, -1]]
     return ages.values[[int(logs[:end].argmin()), end]]

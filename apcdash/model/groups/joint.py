@@ -10,7 +10,7 @@ from apcdash.arrays import Mask
 from apcdash.errors import HOW_TO_REGROUP, ConvergenceError, ModelError, NotIdentifiableError
 from apcdash.lazy import cached_property
 from apcdash.lexis.levels import SCALES, Scale
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, cases_by
 from apcdash.model import support
 from apcdash.model.bases import Basis
 from apcdash.model.design import redundancy
@@ -171,10 +171,10 @@ def _cells_with_cases(
     for label, table in tables.items():
         used[label] = np.ones(len(table), dtype=bool)
         for scale, levels in table.levels.items():
-            cases = levels.total(table.D)[levels.index]
+            cases = cases_by(table)[scale][levels.index]
             if scale in shared:
                 common = pooled.levels[scale]
-                cases = common.total(pooled.D)[common.index[start : start + len(table)]]
+                cases = cases_by(pooled)[scale][common.index[start : start + len(table)]]
             used[label] &= cases > 0
             if not cases.all():
                 values = support.listed(levels.values[np.unique(levels.index[cases == 0])])

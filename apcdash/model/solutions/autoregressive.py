@@ -7,7 +7,7 @@ import numpy as np
 from apcdash.arrays import Floats
 from apcdash.errors import ModelError
 from apcdash.lexis.levels import SCALES, Scale
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, cases_by
 from apcdash.model import support
 from apcdash.model.likelihoods import likelihood_of
 from apcdash.model.solutions.bootstrap import simulated
@@ -24,7 +24,7 @@ _NEGLIGIBLE = 0.05
 
 def lee_lin(table: Table, dist: str, references: References) -> Estimate:
     """The classes must be equally wide. Cohorts without a case stay in: the process holds them."""
-    empty = {s: table.levels[s].total(table.D) == 0 for s in _FIXED}
+    empty = {s: cases_by(table)[s] == 0 for s in _FIXED}
     used = ~np.logical_or.reduce([empty[s][table.levels[s].index] for s in _FIXED])
     cells = table if used.all() else table.take(used)
     support.check_table(cells)
@@ -43,7 +43,7 @@ def lee_lin(table: Table, dist: str, references: References) -> Estimate:
     model = MarginalLikelihood(columns, first + cohorts, cohorts, pinned)
     likelihood = likelihood_of(cells, dist)
     guess, ages = np.zeros(model.size), cells.levels["age"]
-    guess[: len(ages)] = np.log(ages.total(cells.D) / ages.total(cells.Y))
+    guess[: len(ages)] = np.log(cases_by(cells)["age"] / ages.total(cells.Y))
     found = model.maximum(likelihood, guess)
 
     plausible = cache(lambda: ProcessPosterior.given(*model.about_series(likelihood, found)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from apcdash.arrays import Floats
 from apcdash.lexis.notes import amount, listed, on_lines
-from apcdash.lexis.table import Table
+from apcdash.lexis.table import Table, cases_by
 from apcdash.reading.account import Account
 from apcdash.reading.columns.records import Quantity, Records
 from apcdash.reading.tabulating.cells import Cells
@@ -24,7 +24,7 @@ def warn_of_odd_counts(table: Table, cells: Cells, records: Records, account: Ac
             "Check that they are not rates."
         )
     periods = table.levels["period"]
-    cases = periods.total(table.D)
+    cases = cases_by(table)["period"]
     if "cohort" not in cells.edges or len(cells.edges) == 3:
         expected = periods.total(table.Y) / table.Y.sum() * table.D.sum()
         empty = (cases == 0) & (expected > 15)
